@@ -1,0 +1,78 @@
+"""The summary that is printed after an assessment."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+from pipeline_risk.inputs.checks import distance
+from pipeline_risk.reading import AREA_LAYERS
+from pipeline_risk.results.summary import screening_label
+from pipeline_risk_layers.problems import counted
+
+from .text import cell, console, printable, table
+
+_WORST_SHOWN = 5
+
+
+def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path]) -> None:
+    out, total = console(), summary["length_m"]
+    out.print(printable(summary["name"]), style="bold")
+    out.print(
+        f"{distance(total)} in {counted(summary['routes'], 'route')} and {counted(summary['segments'], 'segment')}\n"
+    )
+    bands = [
+        (band.replace("_", " "), cell(length / 1000, 2), f"{length / total:.1%}")
+        for band, length in summary["length_by_band_m"].items()
+        if length or band != "not_scored"
+    ]
+    out.print(table(("Risk band", ">km", ">Share"), bands), "")
+
+    worst = summary["worst_segments"][:_WORST_SHOWN]
+    if worst:
+        out.print("Worst segments (a lower score is a higher risk)", style="bold")
+        rows = [
+            (
+                cell(row["risk_rank"]),
+                row["segment_id"],
+                cell(row["route_id"]),
+                cell(row["from_m"] / 1000, 2),
+                cell(row["relative_risk_score"], 2),
+                row["land_use"],
+                cell(row["people_in_radius"], 1, "unknown"),
+                cell(row["cof_usd"] and row["cof_usd"] / 1e6, 2),
+            )
+            for row in worst
+        ]
+        out.print(
+            table(
+                (">Rank", "Segment", "Route", ">At km", ">Score", "Land use", ">People", ">Cost, M$"), rows
+            ),
+            "",
+        )
+
+    coverage = (f"{role.replace('_', ' ')} {summary['coverage'][role]['share']:.0%}" for role in AREA_LAYERS)
+    out.print(f"Layer coverage: {', '.join(coverage)}")
+    if label := screening_label(summary):
+        out.print(label, style="bold yellow")
+    if summary["assumed"]:
+        out.print(
+            f"Cautious defaults stand in for {counted(len(summary['assumed']), 'input')}; summary.json lists them."
+        )
+    for notice in summary["notices"]:
+        warning = notice["level"] == "warning"
+        level = "WARNING" if warning else notice["level"].capitalize()
+        out.print(f"{level}: {printable(notice['message'])}", style="bold yellow" if warning else None)
+    for path in stale:
+        out.print(
+            printable(f"WARNING: {path} is from an earlier run, and was not replaced."), style="bold yellow"
+        )
+
+    out.print()
+    for path in written:
+        out.print(printable(f"Wrote {path}"), soft_wrap=True)
+    if worst:
+        folder = printable(shlex.quote(str(written[0].parent)))
+        out.print(
+            f"To see why a segment scores as it does: pipeline-risk explain {folder} {worst[0]['segment_id']}",
+            soft_wrap=True,
+        )

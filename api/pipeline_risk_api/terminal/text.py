@@ -1,0 +1,46 @@
+"""Printing users' text as text: no markup, and no control codes."""
+
+import io
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+
+def printable(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def console() -> Console:
+    """Standard output. In a pipe or a file, lines are not folded, so they can be searched."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 1000)
+
+
+def cell(value: Any, digits: int | None = None, absent: str = "-") -> str:
+    """A value for a table. A number has `digits` decimals, or else about four figures."""
+    if value is None:
+        return absent
+    if not isinstance(value, float):
+        return printable(str(value))
+    if digits is None and abs(value) < 1000:
+        return f"{value:.4g}"
+    return f"{value:,.{digits or 0}f}"
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    """A heading that starts with > is for a column of numbers."""
+    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        made.add_column(
+            Text(heading.lstrip(">")), justify="right" if heading.startswith(">") else "left", overflow="fold"
+        )
+    for row in rows:
+        made.add_row(*map(Text, row))
+    return made

@@ -1,0 +1,1 @@
+"""The one reading path: every file that a user gives is opened here."""

@@ -1,0 +1,50 @@
+"""Finding a user's file, and fingerprinting what was read."""
+
+import hashlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..problems import InputError, nearest
+
+PathLike = str | os.PathLike[str]
+
+_SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
+
+
+def existing(source: PathLike) -> Path:
+    """The path of a file on this machine. Nothing else, such as a URL, is ever handed to GDAL."""
+    path = Path(source)
+    try:
+        if path.exists():
+            return path.absolute()
+        neighbours = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    except OSError as error:
+        raise InputError(f"{source}: cannot be opened ({error.strerror}).") from None
+    match = nearest(path.name, neighbours, cutoff=0.8)
+    mend = f"Did you mean '{match}'?" if match else "Check the path."
+    raise InputError(f"{source}: there is no such file. {mend}")
+
+
+def parts_of(path: Path) -> list[Path]:
+    """The files that make up one data set."""
+    if path.is_dir():
+        return sorted(entry for entry in path.rglob("*") if entry.is_file())
+    if path.suffix.lower() != ".shp":
+        return [path]
+    siblings = (entry for entry in path.parent.iterdir() if entry.stem == path.stem)
+    return sorted(entry for entry in siblings if entry.suffix.lower() in _SHAPEFILE_PARTS)
+
+
+def hash_files(path: Path) -> str:
+    """The SHA-256 of a file, or of a data set's files one after another in name order."""
+    digest = hashlib.sha256()
+    for part in parts_of(path):
+        with part.open("rb") as stream:
+            while block := stream.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
+
+
+def hash_bytes(blocks: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join(blocks)).hexdigest()

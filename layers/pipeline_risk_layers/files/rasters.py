@@ -1,0 +1,126 @@
+"""Rasters, read only in windows around the places asked for."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from ..arrays import Floats, Ints
+from ..problems import InputError, suggestion
+from ..projection import Plane
+from .identity import hash_files
+from .tables import key
+
+RASTER_SUFFIXES = frozenset({".tif", ".tiff", ".img", ".asc", ".bil", ".jp2", ".nc", ".vrt"})
+
+_TILE_CELLS = 512
+_BLOCK_CACHE_BYTES = 128 << 20
+
+
+@dataclass(frozen=True)
+class Window:
+    """A block of cells, which may reach past the raster's edge."""
+
+    column: int
+    row: int
+    width: int
+    height: int
+
+    def pick(self, cells: Floats, column: Floats, row: Floats) -> Floats:
+        return cells[
+            np.floor(row).astype(np.int64) - self.row, np.floor(column).astype(np.int64) - self.column
+        ]
+
+
+class Raster:
+    """An open raster. Close it when done."""
+
+    def __init__(self, path: Path) -> None:
+        self.name = path.name
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", NotGeoreferencedWarning)
+                self._file = rasterio.open(path)
+        except RasterioError:
+            raise InputError(f"{self.name} cannot be read as a raster. Save it again as GeoTIFF.") from None
+        try:
+            if self._file.crs is None or self._file.transform.is_identity or not self._file.count:
+                raise InputError(
+                    f"{self.name} has no coordinate system (CRS) or no place in one. "
+                    "Save it as a georeferenced GeoTIFF."
+                )
+            self.plane = Plane(CRS.from_wkt(self._file.crs.to_wkt(version="WKT2_2019")), self.name)
+        except InputError:
+            self.close()
+            raise
+        self.sha256 = hash_files(path)
+        self.width: int = self._file.width
+        self.height: int = self._file.height
+        a, b, self._x0, d, e, self._y0 = tuple(self._file.transform)[:6]
+        self.cell_size: Floats = np.array([[a, b], [d, e]])
+        """Turns a step in columns and rows into a step in the plane."""
+
+    def close(self) -> None:
+        self._file.close()
+
+    @property
+    def fields(self) -> list[str]:
+        """Each band's description, or else its number."""
+        return [text or str(band) for band, text in enumerate(self._file.descriptions, start=1)]
+
+    def band(self, field: str) -> int:
+        """A band's number, from that number or its description."""
+        numbers = [str(band) for band in self._file.indexes]
+        for names in (numbers, self.fields):
+            if key(field) in (keys := [key(name) for name in names]):
+                return keys.index(key(field)) + 1
+        known = dict.fromkeys(numbers + self.fields)
+        raise InputError(f"{self.name}: there is no band '{field}'. {suggestion(field, known)}")
+
+    def cell_steps(self, dx: Floats, dy: Floats) -> tuple[Floats, Floats]:
+        (a, b), (d, e) = np.linalg.inv(self.cell_size)
+        return a * dx + b * dy, d * dx + e * dy
+
+    def cell_coordinates(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Fractional column and row. Longitudes follow the raster, which may run from 0 to 360."""
+        if self.plane.crs.is_geographic:
+            centre = self._x0 + self.cell_size[0] @ [self.width / 2, self.height / 2]
+            x = x - 360 * np.round((x - centre) / 360)
+        return self.cell_steps(x - self._x0, y - self._y0)
+
+    def windows(
+        self, column: Floats, row: Floats, across: Floats | float, along: Floats | float
+    ) -> Iterator[tuple[Ints, Window]]:
+        """Group the points that reach the raster by tile, each group with a window that holds its reach."""
+        left, right, top, bottom = column - across, column + across, row - along, row + along
+        near = np.flatnonzero((right >= 0) & (left < self.width) & (bottom >= 0) & (top < self.height))
+        if not len(near):
+            return
+        tile = (row[near] // _TILE_CELLS) * 2**24 + column[near] // _TILE_CELLS
+        order = np.argsort(tile, kind="stable")
+        for members in np.split(near[order], np.flatnonzero(np.diff(tile[order])) + 1):
+            first_column, first_row = int(left[members].min() // 1) - 1, int(top[members].min() // 1) - 1
+            width = int(right[members].max() // 1) + 2 - first_column
+            yield (
+                members,
+                Window(first_column, first_row, width, int(bottom[members].max() // 1) + 2 - first_row),
+            )
+
+    def read(self, band: int, window: Window) -> Floats:
+        """A window's values with the file's scale applied; NaN for nodata and outside the raster."""
+        rows = max(window.row, 0), min(window.row + window.height, self.height)
+        columns = max(window.column, 0), min(window.column + window.width, self.width)
+        try:
+            with rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_BYTES):
+                found = self._file.read(band, window=(rows, columns), masked=True)
+        except RasterioError:
+            raise InputError(f"{self.name} is damaged or cut short. Copy or download it again.") from None
+        cells = np.full((window.height, window.width), np.nan)
+        top, left = rows[0] - window.row, columns[0] - window.column
+        cells[top : top + found.shape[0], left : left + found.shape[1]] = found.astype(float).filled(np.nan)
+        return cells * self._file.scales[band - 1] + self._file.offsets[band - 1]

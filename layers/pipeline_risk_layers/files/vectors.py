@@ -1,0 +1,165 @@
+"""Vector files and GeoDataFrames."""
+
+import io
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from numpy.typing import NDArray
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+from shapely.errors import GEOSException
+
+from ..arrays import Ints
+from ..problems import InputError, Notices, listing, suggestion
+from ..projection import Plane, describe_bounds, describe_crs
+from .identity import PathLike, existing, hash_bytes, hash_files, parts_of
+from .tables import key
+from .text import read_text
+
+_KINDS = ("points", "lines", "polygons")
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Features in their own coordinates. `shapes[i]` goes with row i of `table`."""
+
+    name: str
+    shapes: NDArray[Any]
+    table: pd.DataFrame
+    plane: Plane
+    sha256: str
+
+    @property
+    def fields(self) -> list[str]:
+        return [str(column) for column in self.table.columns]
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    @cached_property
+    def dimensions(self) -> Ints:
+        """0 for points, 1 for lines, 2 for polygons, and -1 for no geometry."""
+        return np.where(shapely.is_empty(self.shapes), -1, shapely.get_dimensions(self.shapes))
+
+    def values(self, field: str) -> pd.Series:
+        """A column, by its name in any letter case."""
+        for same in (str, key):
+            for at, name in enumerate(self.fields):
+                if same(name) == same(field):
+                    return self.table.iloc[:, at]
+        mend = suggestion(field, self.fields) or "The file has no columns."
+        raise InputError(f"{self.name}: there is no column '{field}'. {mend}")
+
+    def require(self, dimension: int, needed: str) -> None:
+        if not (self.dimensions == dimension).any():
+            held = " and ".join(_KINDS[d] for d in np.unique(self.dimensions) if d >= 0) or "no geometry"
+            raise InputError(f"{self.name}: this layer needs {needed}, but the file holds {held}.")
+
+
+def single_parts(shapes: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+    """The points, lines and polygons inside any geometries, and the index of the one each came from."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts, inner = shapely.get_parts(parts, return_index=True)
+        owner = owner[inner]
+    filled = ~shapely.is_empty(parts)
+    return parts[filled], owner[filled]
+
+
+def read_vector(
+    source: PathLike | gpd.GeoDataFrame, role: str, notices: Notices, crs: CRS | None = None
+) -> Vector:
+    """Read features. `crs`, if given, replaces the file's own."""
+    if isinstance(source, gpd.GeoDataFrame):
+        name, frame = f"the {role} GeoDataFrame", source
+        if frame.active_geometry_name is None:
+            raise InputError(f"{name} has no geometry column. Set one with set_geometry().")
+        sha256 = hash_bytes([str(frame.crs).encode(), frame.to_wkb(hex=True).to_csv(index=False).encode()])
+    else:
+        path = existing(source)
+        name, frame, sha256 = path.name, _read_file(path, role, notices), hash_files(path)
+
+    shapes = np.array(frame.geometry.array, dtype=object)
+    table = pd.DataFrame(frame.drop(columns=frame.geometry.name)).reset_index(drop=True)
+    if crs is not None and frame.crs is not None and not crs.equals(frame.crs, ignore_axis_order=True):
+        notices.add(
+            "warning", f"{name} declares {describe_crs(frame.crs)}, but --crs says {describe_crs(crs)}."
+        )
+    return Vector(name, shapes, table, _plane(name, shapes, crs or frame.crs, role), sha256)
+
+
+def _plane(name: str, shapes: NDArray[Any], crs: CRS | None, role: str) -> Plane:
+    xy = shapely.get_coordinates(shapes)
+    if not np.isfinite(xy).all():
+        raise InputError(f"{name}: some coordinates are not numbers. Mend or remove those features.")
+    bounds = np.append(xy.min(axis=0), xy.max(axis=0)) if len(xy) else np.zeros(4)
+    mend = (
+        "Name the right one with --crs, such as --crs EPSG:4326 for longitude and latitude."
+        if role == "route"
+        else "Save the layer with its coordinate system; a shapefile keeps it in the .prj file."
+    )
+    if crs is None:
+        raise InputError(f"{name} has no coordinate system (CRS); it spans {describe_bounds(bounds)}. {mend}")
+    if crs.is_geographic and (np.abs(bounds) > [360.001, 90.001] * 2).any():
+        raise InputError(
+            f"{name}: its coordinate system (CRS), {describe_crs(crs)}, is in degrees, but it spans "
+            f"{describe_bounds(bounds)}. {mend}"
+        )
+    return Plane(crs, name)
+
+
+def _read_file(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
+    suffix = path.suffix.lower()
+    if suffix == ".shp" and (missing := {".dbf", ".shx"} - {part.suffix.lower() for part in parts_of(path)}):
+        raise InputError(f"{path.name}: its {' and '.join(sorted(missing))} file must be in the same folder.")
+    # GDAL takes only UTF-8 for GeoJSON.
+    data = read_text(path, notices).strip().encode() if suffix in (".geojson", ".json") else None
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            if suffix in (".parquet", ".geoparquet"):
+                frame = gpd.read_parquet(path)
+            elif data is not None:
+                frame = pyogrio.read_dataframe(io.BytesIO(data))
+            else:
+                frame = _read_layers(path, role)
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, GEOSException, OSError, ValueError) as error:
+        cause = "it is damaged, or in no format that GDAL knows" if "recognized" in str(error) else error
+        raise InputError(
+            f"{path.name} cannot be read as {role} geodata: {cause}. Save it again as GeoPackage or GeoJSON."
+        ) from None
+    for warning in caught:
+        if issubclass(warning.category, (RuntimeWarning, UserWarning)):
+            notices.add("note", f"{path.name}: {warning.message}")
+    return frame
+
+
+def _read_layers(path: Path, role: str) -> gpd.GeoDataFrame:
+    layers = [(name, kind) for name, kind in pyogrio.list_layers(path) if kind]
+    if not layers:
+        raise InputError(f"{path.name} holds no geometry. Give a GIS file, such as a shapefile or GeoJSON.")
+    if path.suffix.lower() in (".kml", ".kmz"):
+        # GDAL shows each KML folder as a layer.
+        return pd.concat([pyogrio.read_dataframe(path, layer=name) for name, _ in layers], ignore_index=True)
+    if len(layers) > 1 and role == "route":
+        layers = [
+            layer for layer in layers if "Point" not in layer[1] and "Polygon" not in layer[1]
+        ] or layers[:1]
+        layers = [layer for layer in layers if pyogrio.read_info(path, layer=layer[0])["features"]] or layers
+    if len(layers) > 1:
+        raise InputError(
+            f"{path.name} holds several layers ({listing(name for name, _ in layers)}). "
+            f"Save the {role} layer as a file of its own."
+        )
+    return pyogrio.read_dataframe(path, layer=layers[0][0])

@@ -1,0 +1,112 @@
+"""Coordinate reference systems: checking them, and measuring metres in any of them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from .arrays import Floats
+from .problems import InputError
+from .routes import WGS84
+
+LON_LAT = CRS("OGC:CRS84")
+
+
+def parse_crs(text: Any) -> CRS:
+    try:
+        return CRS.from_user_input(text)
+    except CRSError:
+        raise InputError(
+            f"crs: '{text}' is not a coordinate system. Give a code such as EPSG:32749."
+        ) from None
+
+
+def describe_crs(crs: CRS) -> str:
+    authority = crs.to_authority(min_confidence=90)
+    return f"{crs.name} ({':'.join(authority)})" if authority else crs.name
+
+
+def describe_bounds(bounds: Floats) -> str:
+    west, south, east, north = bounds
+    return f"x {west:.8g} to {east:.8g}, y {south:.8g} to {north:.8g}"
+
+
+class Plane:
+    """A file's own coordinates.
+
+    Routes are brought into a layer's plane, not the reverse: a route has far fewer vertices, and a layer's
+    edges and cells are straight only where they were drawn.
+    """
+
+    def __init__(self, crs: CRS, name: str) -> None:
+        self.crs = crs.to_2d()
+        geodetic = self.crs.geodetic_crs
+        try:
+            if geodetic is None or self.crs.is_geocentric:
+                raise ProjError("no datum")
+            self._from_lon_lat = Transformer.from_crs(LON_LAT, self.crs, always_xy=True)
+        except ProjError:
+            raise InputError(
+                f"{name}: its coordinate system, {crs.name}, is not a map of the earth. "
+                "Save the file in a geographic or projected one."
+            ) from None
+        self._geodetic = geodetic
+
+    @cached_property
+    def _unproject(self) -> Transformer:
+        return Transformer.from_crs(self.crs, self._geodetic, always_xy=True)
+
+    def project(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """Coordinates in this plane; NaN where the projection has none."""
+        return _transformed(self._from_lon_lat, lon, lat)
+
+    def lon_lat(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return _transformed(Transformer.from_crs(self.crs, LON_LAT, always_xy=True), x, y)
+
+    def metres(self, x: Floats, y: Floats) -> Floats:
+        """At each point, the 2 x 2 matrix that turns a small step in this plane into metres east and north.
+
+        It comes from the projection alone, since a datum shift may jump from one region to the next.
+        """
+        radians = self._geodetic.axis_info[0].unit_conversion_factor
+        matrix = np.zeros((len(x), 2, 2))
+        if self.crs.is_geographic:
+            lat = y * radians
+            matrix[:, 0, 0] = matrix[:, 1, 1] = radians
+        else:
+            step = 1.0 / self.crs.axis_info[0].unit_conversion_factor
+            lon, lat = (angle * radians for angle in _transformed(self._unproject, x, y))
+            for axis, (dx, dy) in enumerate([(step, 0.0), (0.0, step)]):
+                next_lon, next_lat = _transformed(self._unproject, x + dx, y + dy)
+                matrix[:, 0, axis] = ((next_lon * radians - lon + np.pi) % (2 * np.pi) - np.pi) / step
+                matrix[:, 1, axis] = (next_lat * radians - lat) / step
+        w = np.sqrt(1 - WGS84.es * np.sin(lat) ** 2)
+        matrix[:, 0] *= (WGS84.a * np.cos(lat) / w)[:, None]
+        matrix[:, 1] *= (WGS84.a * (1 - WGS84.es) / w**3)[:, None]
+        return matrix
+
+
+def _transformed(transformer: Transformer, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    # pyproj takes an array of one for a scalar, which numpy deprecates; a list is safe.
+    result = np.array(transformer.transform(*((list(x), list(y)) if len(x) == 1 else (x, y))))
+    result[:, ~np.isfinite(result).all(axis=0)] = np.nan
+    return result[0], result[1]
+
+
+def determinant(matrix: Floats) -> Floats:
+    return matrix[:, 0, 0] * matrix[:, 1, 1] - matrix[:, 0, 1] * matrix[:, 1, 0]
+
+
+def applied(matrix: Floats, dx: Floats, dy: Floats) -> tuple[Floats, Floats]:
+    return matrix[:, 0, 0] * dx + matrix[:, 0, 1] * dy, matrix[:, 1, 0] * dx + matrix[:, 1, 1] * dy
+
+
+def reach(matrix: Floats, distance_m: Floats | float) -> tuple[Floats, Floats]:
+    """Half the width and height, in the plane's units, of the box around a circle on the ground."""
+    scale = distance_m / np.abs(determinant(matrix))
+    return (
+        scale * np.hypot(matrix[:, 0, 1], matrix[:, 1, 1]),
+        scale * np.hypot(matrix[:, 0, 0], matrix[:, 1, 0]),
+    )

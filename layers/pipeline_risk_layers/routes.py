@@ -1,0 +1,138 @@
+"""Routes as flat coordinate arrays, measured along WGS 84 geodesics."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import Geod
+
+from .arrays import Bools, Floats, Ints, divide, expand
+
+WGS84 = Geod(ellps="WGS84")
+
+# A geodesic this long is straight to about a centimetre in any common projection.
+LONGEST_SPAN_M = 500.0
+
+
+def wrapped(degrees: Floats) -> Floats:
+    return (degrees + 180) % 360 - 180
+
+
+def span_lengths(lon: Floats, lat: Floats, line: Ints) -> tuple[Floats, Floats]:
+    """The azimuth and geodesic length from each vertex to the next of its line; 0 at a line's end."""
+    azimuth, _, length = WGS84.inv(lon, lat, np.roll(lon, -1), np.roll(lat, -1))
+    continues = np.append(line[1:] == line[:-1], False)
+    return azimuth, np.where(continues, length, 0.0)
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Short straight stretches that tile the routes."""
+
+    start: Floats
+    end: Floats
+    start_lon: Floats
+    start_lat: Floats
+    end_lon: Floats
+    end_lat: Floats
+
+    def position(self, span: Ints, share: Floats) -> Floats:
+        """The position at a share of each span, exactly its end at 1."""
+        start, end = self.start[span], self.end[span]
+        return np.where(share >= 1, end, np.minimum(start + share * (end - start), end))
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Directed lines, laid end to end on one axis. `bounds` holds each route's start, then the last end."""
+
+    ids: tuple[str, ...]
+    bounds: Floats
+    lon: Floats
+    lat: Floats
+    position: Floats
+    azimuth: Floats
+    seams: Floats
+    """Where a route crosses the antimeridian. No output line may span one."""
+
+    @classmethod
+    def measure(cls, ids: Sequence[str], lon: Floats, lat: Floats, route: Ints) -> tuple[Self, Floats]:
+        """Build routes from their vertices. Also returns each given vertex's position."""
+        azimuth, length = span_lengths(lon, lat, route)
+        given = np.append(0.0, np.cumsum(length)[:-1])
+        bounds = np.append(given[np.searchsorted(route, np.arange(len(ids)))], given[-1])
+
+        vertex, offset = divide(length, LONGEST_SPAN_M)
+        lon, lat, azimuth, route = lon[vertex], lat[vertex], azimuth[vertex], route[vertex]
+        added = offset > 0
+        lon[added], lat[added], back = WGS84.fwd(lon[added], lat[added], azimuth[added], offset[added])
+        azimuth[added] = back + 180
+        position = given[vertex] + offset
+
+        # A crossing of the antimeridian gets a vertex on each side of it.
+        i = np.flatnonzero((np.abs(np.diff(lon)) > 180) & (route[1:] == route[:-1]))
+        side = np.copysign(180.0, lon[i])
+        turn = wrapped(lon[i + 1] - lon[i])
+        share = np.divide(side - lon[i], turn, out=np.zeros(len(i)), where=turn != 0)
+        seams = position[i] + share * (position[i + 1] - position[i])
+        seam_lat = lat[i] + share * (lat[i + 1] - lat[i])
+        onward = WGS84.inv(-side, seam_lat, lon[i + 1], lat[i + 1])[0]
+        after = np.repeat(i + 1, 2)
+        routes = cls(
+            tuple(ids),
+            bounds,
+            np.insert(lon, after, np.column_stack([side, -side]).ravel()),
+            np.insert(lat, after, np.repeat(seam_lat, 2)),
+            np.insert(position, after, np.repeat(seams, 2)),
+            np.insert(azimuth, after, np.repeat(onward, 2)),
+            seams,
+        )
+        return routes, given
+
+    @property
+    def length_m(self) -> float:
+        return float(self.bounds[-1])
+
+    @cached_property
+    def _span_vertex(self) -> Ints:
+        return np.flatnonzero(np.diff(self.position) > 0)
+
+    def route_at(self, positions: Floats) -> Ints:
+        return np.searchsorted(self.bounds[:-1], positions, side="right") - 1
+
+    def _vertex_before(self, positions: Floats, side: Literal["left", "right"]) -> Ints:
+        starts = self.position[self._span_vertex]
+        return self._span_vertex[np.maximum(np.searchsorted(starts, positions, side=side) - 1, 0)]
+
+    def points(self, positions: Floats, ending: Bools | bool = False) -> tuple[Floats, Floats]:
+        """Longitude and latitude. Where two routes meet on the axis, `ending` picks the earlier one."""
+        i = self._vertex_before(positions, "right")
+        if np.any(ending):
+            i = np.where(ending, self._vertex_before(positions, "left"), i)
+        i = i + (positions >= self.position[i + 1])
+        lon, lat, offset = self.lon[i], self.lat[i], positions - self.position[i]
+        moved = offset > 0
+        east, lat[moved], _ = WGS84.fwd(lon[moved], lat[moved], self.azimuth[i[moved]], offset[moved])
+        lon[moved] = np.clip(lon[moved] + wrapped(east - lon[moved]), -180, 180)
+        return lon, lat
+
+    def spans(self, breaks: Floats | None = None) -> Spans:
+        """The stretches between neighbouring vertices, cut at `breaks` too."""
+        edges = np.unique(self.position if breaks is None else np.append(self.position, breaks))
+        start, end = edges[:-1], edges[1:]
+        return Spans(start, end, *self.points(start), *self.points(end, ending=True))
+
+    def lines(self, starts: Floats, ends: Floats) -> NDArray[Any]:
+        """The LineString from each start to its end, to eight decimals of a degree (1 mm)."""
+        first = self._vertex_before(starts, "right")
+        inner = np.maximum(self._vertex_before(ends, "left") - first, 0)
+        line, place = expand(inner + 2)
+        vertex = first[line] + place
+        xy = np.column_stack([self.lon[vertex], self.lat[vertex]])
+        xy[place == 0] = np.column_stack(self.points(starts))
+        xy[place == inner[line] + 1] = np.column_stack(self.points(ends, ending=True))
+        return shapely.linestrings(np.round(xy, 8), indices=line)

@@ -1,0 +1,96 @@
+"""Values along routes.
+
+All routes are laid end to end on one axis, measured in metres. A *position* is a place on that axis, so
+`(route, from, to)` is a pair of numbers, and every later step is array work in one dimension.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .arrays import Bools, Floats
+
+
+def differs(a: Floats, b: Floats) -> Bools:
+    """Inequality in which unknown equals unknown."""
+    return (a != b) & ~(np.isnan(a) & np.isnan(b))
+
+
+@dataclass(frozen=True)
+class Runs:
+    """A step function: `values[i]` holds from `starts[i]` to the next start. NaN is unknown."""
+
+    starts: Floats
+    values: Floats
+
+    @classmethod
+    def of(cls, starts: Floats, values: Floats) -> Self:
+        """From sorted starts, the first at 0, without empty runs or repeats."""
+        filled = np.append(starts[1:] > starts[:-1], True)
+        starts, values = starts[filled], values[filled]
+        changed = np.append(True, differs(values[1:], values[:-1]))
+        return cls(starts[changed], values[changed])
+
+    @classmethod
+    def constant(cls, value: float) -> Self:
+        return cls(np.zeros(1), np.array([value], dtype=float))
+
+    @classmethod
+    def total(cls, starts: Floats, ends: Floats, weights: Floats) -> Self:
+        """The sum of the weights of the intervals that cover each place."""
+        places, slot = np.unique(np.concatenate([[0.0], starts, ends]), return_inverse=True)
+        running = np.cumsum(np.bincount(slot, np.concatenate([[0.0], weights, -weights])))
+        # Rounding clears what is left of a weight after it has been added and taken away.
+        return cls.of(places, np.round(running, 6) + 0.0)
+
+    def at(self, positions: Floats) -> Floats:
+        return self.values[np.searchsorted(self.starts, positions, side="right") - 1]
+
+    def with_values(self, values: Floats) -> "Runs":
+        return Runs.of(self.starts, values)
+
+    def recoded(self, table: Floats) -> "Runs":
+        """Replace each value, an index, by that entry of `table`."""
+        index = np.nan_to_num(self.values, nan=-1).astype(np.int64)
+        return self.with_values(np.append(table, np.nan)[index])
+
+    def lengths(self, end: float) -> Floats:
+        return np.diff(np.append(self.starts, end))
+
+    def known_m(self, end: float) -> float:
+        return float(self.lengths(end)[~np.isnan(self.values)].sum())
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A quantity that varies linearly between sorted positions. A repeated position is a jump."""
+
+    positions: Floats
+    values: Floats
+
+    @classmethod
+    def of_steps(cls, runs: Runs, end: float) -> Self:
+        return cls(np.repeat(np.append(runs.starts, end), 2)[1:-1], np.repeat(runs.values, 2))
+
+    def at(self, positions: Floats) -> Floats:
+        return np.interp(positions, self.positions, self.values)
+
+    def crossings(self, level: float) -> Floats:
+        """The positions where the quantity passes `level`."""
+        above = self.values >= level
+        i = np.flatnonzero(above[1:] != above[:-1])
+        share = (level - self.values[i]) / (self.values[i + 1] - self.values[i])
+        return self.positions[i] + share * (self.positions[i + 1] - self.positions[i])
+
+    def peaks_and_means(self, edges: Floats) -> tuple[Floats, Floats]:
+        """The highest value and the mean between each pair of neighbouring edges."""
+        cuts = np.union1d(edges, self.positions[(self.positions > edges[0]) & (self.positions < edges[-1])])
+        i = np.clip(np.searchsorted(self.positions, cuts[:-1], side="right") - 1, 0, len(self.positions) - 2)
+        run = self.positions[i + 1] - self.positions[i]
+        slope = np.divide(self.values[i + 1] - self.values[i], run, out=np.zeros(len(i)), where=run > 0)
+        left = self.values[i] + slope * (cuts[:-1] - self.positions[i])
+        right = self.values[i] + slope * (cuts[1:] - self.positions[i])
+        first = np.searchsorted(cuts, edges[:-1])
+        peaks = np.maximum.reduceat(np.maximum(left, right), first)
+        return peaks, np.add.reduceat((left + right) / 2 * np.diff(cuts), first) / np.diff(edges)

@@ -1,0 +1,33 @@
+"""Risk scores along a pipeline route.
+
+The names below are the whole public interface; every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pipeline_risk_layers.problems import InputError
+
+    from .assessing import assess
+    from .results.assessment import Assessment, explain
+
+__all__ = ["Assessment", "InputError", "assess", "explain"]
+
+_HOMES = {
+    "Assessment": "pipeline_risk.results.assessment",
+    "InputError": "pipeline_risk_layers.problems",
+    "assess": "pipeline_risk.assessing",
+    "explain": "pipeline_risk.results.assessment",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # The geo libraries take about a second to import, so they wait until they are needed.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pipeline_risk' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

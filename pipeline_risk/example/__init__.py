@@ -1,0 +1,1 @@
+"""The bundled example. Everything in it is invented."""

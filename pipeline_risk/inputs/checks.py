@@ -1,0 +1,94 @@
+"""Inputs that are impossible or implausible together, and settings that did not get their way."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Bools, Floats
+from pipeline_risk_layers.problems import InputError, Notices, listing
+from pipeline_risk_layers.routes import Routes
+
+from ..models.columns import Columns, Origin
+from ..models.conversions import tidy
+from ..models.muhlbauer.design import wall_ratio
+from ..models.muhlbauer.items import lineage
+from .sources import Source
+from .values import Parser
+
+_OVERRULERS = {
+    Origin.ABSENT: "more local answers",
+    Origin.DERIVED: "other evidence, such as the surroundings",
+    Origin.LAYER: "a layer",
+    Origin.COLUMN: "a route column",
+    Origin.EVENT: "the event table",
+}
+
+
+def distance(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+
+
+@dataclass(frozen=True)
+class Places:
+    """Says where on the routes some rows are."""
+
+    routes: Routes
+    edges: Floats
+
+    def length(self, rows: Bools) -> str:
+        return distance(np.diff(self.edges)[rows].sum())
+
+    def __call__(self, rows: Bools) -> str:
+        ids = [self.routes.ids[route] for route in np.unique(self.routes.route_at(self.edges[:-1][rows]))]
+        return f"{self.length(rows)} of route{'s' if len(ids) > 1 else ''} {listing(ids, 4)}"
+
+
+def refuse_impossible(inputs: Columns, places: Places) -> None:
+    wall, diameter = inputs["wall_thickness"], inputs["diameter"]
+    if (solid := tidy(2 * wall / diameter) >= 1).any():
+        row = int(np.argmax(solid))
+        assumed = "" if inputs.known("wall_thickness", "diameter")[row] else " One of them is assumed."
+        raise InputError(
+            f"wall_thickness ({1000 * wall[row]:.4g} mm) is not less than the pipe's radius "
+            f"({500 * diameter[row]:.4g} mm) on {places(solid)}.{assumed} "
+            "Check wall_thickness and diameter, and their units."
+        )
+
+
+def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> None:
+    yields = wall_ratio(inputs) < 1
+    measured = inputs.known("diameter", "maop", "smys")
+    doubts = {
+        "wall_thickness is over a quarter of the diameter, far more than line pipe has": (
+            inputs.known("wall_thickness") & (inputs["wall_thickness"] > inputs["diameter"] / 4)
+        ),
+        "operating_pressure is above maop": tidy(inputs["operating_pressure"] / inputs["maop"]) > 1,
+        "The wall is too thin to hold maop without yielding": yields & measured,
+        "With diameter, maop or grade assumed, the wall is too thin to hold maop": yields & ~measured,
+        "test_pressure is below maop, and earns no credit": tidy(inputs["test_pressure"] / inputs["maop"])
+        < 1,
+        "fitting_rating is below maop": tidy(inputs["fitting_rating"] / inputs["maop"]) < 1,
+        "Blowdown earns no credit, since it needs isolation A or B": (
+            inputs.choice("mitigation").among("blowdown") & inputs.choice("isolation").among("C")
+        ),
+    }
+    for doubt, rows in doubts.items():
+        if rows.any():
+            notices.add("warning", f"{doubt}: {places(rows)}.")
+
+
+def report_overruled(
+    sources: Iterable[Source], inputs: Columns, parser: Parser, places: Places, notices: Notices
+) -> None:
+    for source in sources:
+        if source.origin != Origin.SETTING or np.isnan(source.runs.values[0]):
+            continue
+        origins = inputs.origins[source.field]
+        if (lost := (origins != Origin.SETTING) & (inputs[source.field] != source.runs.values[0])).any():
+            by = " and ".join(_OVERRULERS[Origin(origin)] for origin in np.unique(origins[lost]))
+            notices.add("note", f"The {source.label} was overruled on {places.length(lost)} by {by}.")
+        item = parser.fields[source.field].item
+        for name in (f"{whole}_points" for whole in (lineage(item) if item else [])):
+            if (lost := inputs.known(name)).any():
+                notices.add("note", f"The {source.label} was overruled on {places.length(lost)} by {name}.")

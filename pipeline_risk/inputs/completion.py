@@ -1,0 +1,202 @@
+"""Filling in what no source gave: values that follow from others, then cautious defaults."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Bools, Floats
+
+from ..models.columns import Columns, Constants, Origin, Origins
+from ..models.conversions import PSI_PA, steps_from, tidy
+from ..models.muhlbauer.design import barlow_wall_m
+from ..models.muhlbauer.items import ITEMS, lineage
+from ..models.products import product_value
+from .registry import POPULATION_CLASSES
+from .values import Parser
+
+_FEATURES = ("road", "railway", "water_crossing", "protected_area")
+
+
+def complete(inputs: Columns, parser: Parser, model: Constants) -> None:
+    """Give every row all that the models need. Afterwards, origin ASSUMED marks what had to be guessed."""
+    _let_local_answers_beat_points(inputs, parser)
+    _derive_pipe(inputs, parser, model)
+    _derive_corrosion(inputs, parser, model)
+    _derive_surroundings(inputs, parser, model)
+    for name, field in parser.fields.items():
+        if field.default or field.otherwise:
+            _fill(inputs, name, parser.parse(field, field.default), Origin.ASSUMED)
+    _forget_unused(inputs, parser)
+
+
+def _put(inputs: Columns, name: str, values: Floats | float, origin: Origin, where: Bools) -> None:
+    if where.any():
+        inputs.values[name] = np.where(where, values, inputs[name])
+        inputs.origins[name] = np.where(where, np.int8(origin), inputs.origins[name])
+
+
+def _fill(
+    inputs: Columns, name: str, values: Floats | float, origin: Origin, where: Bools | bool = True
+) -> None:
+    _put(inputs, name, values, origin, (inputs.origins[name] == Origin.ABSENT) & where)
+
+
+def _worst(
+    inputs: Columns, parser: Parser, model: Constants, name: str, proposals: list[tuple[Floats, Origins]]
+) -> None:
+    """The worst of the given answer and the proposals, each of which comes with the origin of its evidence.
+
+    So a setting for the whole line can make a place worse, but cannot hide a town. Only an event or a route
+    column sets aside evidence, and only evidence that is less local than itself.
+    """
+    table = model["muhlbauer"]["answers"][name]
+    # Points count against a place in the leak impact factor, and for it in an index.
+    sign = 1 if lineage(parser.fields[name].item or "")[-1] == "receptors" else -1
+    badness = np.array([*(sign * table[label] for label in inputs.labels[name]), -np.inf])
+    given = inputs.origins[name]
+    for proposal, origin in proposals:
+        proposed, held = (badness[np.nan_to_num(v, nan=-1).astype(int)] for v in (proposal, inputs[name]))
+        _put(
+            inputs,
+            name,
+            proposal,
+            Origin.DERIVED,
+            (proposed > held) & ((given < Origin.COLUMN) | (origin >= given)),
+        )
+
+
+def _let_local_answers_beat_points(inputs: Columns, parser: Parser) -> None:
+    """Points stand in for answers, except where an event or column answers more locally."""
+    for item in ITEMS:
+        name = f"{item}_points"
+        if not inputs.origins[name].any():
+            continue
+        beneath = [
+            inputs.origins[f.name] for f in parser.fields.values() if f.item and item in lineage(f.item)
+        ]
+        if beneath:
+            local = np.maximum.reduce(beneath)
+            _put(
+                inputs, name, np.nan, Origin.ABSENT, (local >= Origin.COLUMN) & (local > inputs.origins[name])
+            )
+
+
+def _derive_pipe(inputs: Columns, parser: Parser, model: Constants) -> None:
+    def assume(name: str) -> None:
+        _fill(inputs, name, parser.parse(parser.fields[name], parser.fields[name].default), Origin.ASSUMED)
+
+    rules, origins = model["assumptions"], inputs.origins
+    for name in ("product", "diameter"):
+        assume(name)
+    phase = inputs.choice("product").map(
+        lambda product: parser.code("stored_phase", model["products"].get(product, {}).get("phase", "gas"))
+    )
+    _fill(inputs, "stored_phase", phase, Origin.DERIVED)
+    h2s = product_value(inputs, model, "h2s_fraction")
+    _fill(inputs, "h2s_fraction", h2s, Origin.ASSUMED, ~np.isnan(h2s))
+
+    maop = inputs["operating_pressure"] * rules["maop_over_operating_pressure"]
+    _fill(inputs, "maop", maop, Origin.ASSUMED, ~np.isnan(maop))
+    assume("maop")
+    _fill(inputs, "operating_pressure", inputs["maop"], Origin.ASSUMED)
+
+    assume("grade")
+    smys = inputs.choice("grade").map(model["grades"].get) * 1000 * PSI_PA
+    _put(inputs, "smys", smys, Origin.DERIVED, inputs.known("grade") & (origins["grade"] > origins["smys"]))
+    _fill(inputs, "smys", smys, Origin.ASSUMED)
+    wall = barlow_wall_m(inputs["maop"], inputs["diameter"], inputs["smys"]) / rules["design_factor"]
+    _fill(inputs, "wall_thickness", wall, Origin.ASSUMED)
+
+
+def _derive_corrosion(inputs: Columns, parser: Parser, model: Constants) -> None:
+    soil = model["surroundings"]["soil"]
+    high, medium, low = (parser.code("soil_corrosivity", label) for label in ("high", "medium", "low"))
+    ohm_cm = tidy(100 * inputs["soil_resistivity"])
+    by_resistivity = np.select(
+        [ohm_cm < soil["high_under_ohm_cm"], ohm_cm <= soil["medium_up_to_ohm_cm"], ohm_cm > 0],
+        [high, medium, low],
+        np.nan,
+    )
+    by_ph = steps_from(
+        inputs["soil_ph"], [soil["high_under_ph"], soil["medium_under_ph"]], [high, medium, low]
+    )
+    _worst(
+        inputs,
+        parser,
+        model,
+        "soil_corrosivity",
+        [(by_resistivity, inputs.origins["soil_resistivity"]), (by_ph, inputs.origins["soil_ph"])],
+    )
+
+    adequate, none = (parser.code("cathodic_protection", label) for label in ("adequate", "none"))
+    limit = model["muhlbauer"]["cathodic_protection"]["adequate_potential_mv"]
+    by_potential = steps_from(-1000 * inputs["pipe_to_soil"], [-limit], [none, adequate])
+    _worst(inputs, parser, model, "cathodic_protection", [(by_potential, inputs.origins["pipe_to_soil"])])
+
+
+def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> None:
+    rules, origins = model["surroundings"], inputs.origins
+    by_density = steps_from(
+        1e6 * inputs["population"], rules["population"]["class_from_per_km2"], range(len(POPULATION_CLASSES))
+    )
+    _put(inputs, "population_class", by_density, Origin.DERIVED, origins["population"] >= Origin.COLUMN)
+    _fill(inputs, "population_class", by_density, Origin.DERIVED, origins["population"] == Origin.SETTING)
+    _fill(inputs, "population", rules["population"]["unknown_per_km2"] / 1e6, Origin.ASSUMED)
+    in_water = inputs.choice("land_use").among("water") & (origins["water_crossing"] < Origin.COLUMN)
+    _put(inputs, "water_crossing", parser.code("water_crossing", "yes"), Origin.DERIVED, in_water)
+
+    def proposals(question: str, read: Callable[[Any], float]) -> list[tuple[Floats, Origins]]:
+        """What each source of evidence proposes for a question, with the evidence's origin."""
+
+        def proposed(table: Constants) -> float:
+            return read(table[question]) if question in table else np.nan
+
+        def by_class(name: str) -> Floats:
+            return inputs.choice(name).map(
+                lambda label: proposed(rules[name][label]), proposed(rules[name]["unknown"])
+            )
+
+        return [
+            (by_class("land_use"), origins["land_use"]),
+            (by_class("population_class"), origins["population"]),
+            *(
+                (np.where(inputs.yes(n), proposed(rules["features"][n]), np.nan), origins[n])
+                for n in _FEATURES
+            ),
+        ]
+
+    blind = np.isnan(inputs["land_use"]) & np.isnan(inputs["population_class"])
+    for name, best in rules["best"].items():
+        code = partial(parser.code, name)
+        answered = origins[name] != Origin.ABSENT
+        # What is proposed for lack of a layer gives way to any answer of the user's.
+        found = [
+            (np.where(answered & (origin <= Origin.ASSUMED), np.nan, value), origin)
+            for value, origin in proposals(name, code)
+        ]
+        floor = np.where(blind, code(rules["unknown"].get(name, best)), code(best))
+        _worst(inputs, parser, model, name, [*found, (np.where(answered, np.nan, floor), origins[name])])
+        origins[name] = np.where(blind & ~answered, np.int8(Origin.ASSUMED), origins[name])
+    for name, cost in (("property_cost", "property_usd_m2"), ("cleanup_cost", "cleanup_usd_m3")):
+        _fill(inputs, name, np.fmax.reduce([value for value, _ in proposals(cost, float)]), Origin.ASSUMED)
+
+
+def _forget_unused(inputs: Columns, parser: Parser) -> None:
+    """An assumption that no score rests on is not reported as one."""
+    replaced = {item: ~np.isnan(inputs[f"{item}_points"]) for item in ITEMS}
+    unused = {
+        "grade": inputs.known("smys"),
+        "valve_spacing": inputs.known("inventory"),
+        "depth_under_water": ~inputs.yes("water_crossing"),
+        "test_date": ~inputs.known("test_pressure"),
+        "ili_date": ~(inputs["ili_coverage"] > 0),
+        "cp_survey_date": ~inputs.choice("cathodic_protection").among("adequate"),
+        "fatigue_size": inputs["fatigue_cycles"] == 0,
+    }
+    for name, field in parser.fields.items():
+        reasons = [replaced[item] for item in (lineage(field.item) if field.item else [])]
+        if reasons := reasons + ([unused[name]] if name in unused else []):
+            idle = np.logical_or.reduce(reasons) & (inputs.origins[name] == Origin.ASSUMED)
+            _put(inputs, name, inputs[name], Origin.ABSENT, idle)

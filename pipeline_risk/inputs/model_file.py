@@ -1,0 +1,164 @@
+"""The constants of every model, and a user's changes to them."""
+
+import json
+import math
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from itertools import pairwise
+from typing import Any
+
+from pipeline_risk_layers.files.identity import PathLike, existing, hash_bytes
+from pipeline_risk_layers.problems import InputError, Notices, suggestion
+
+from ..models.columns import Constants
+from ..models.muhlbauer.score import BANDS
+from .toml_files import read_toml
+
+MODEL_VERSION = 1
+"""Goes up when a built-in constant or rule changes a result."""
+
+_PRODUCT = {
+    "fluid": "", "phase": "", "hazard": [0, 0, 0, 0], "impact_factor": 0, "jet_fire": False,
+    "h2s_fraction": 0, "names": [""],
+}  # fmt: skip
+_COSTS = {"property_usd_m2": 0, "cleanup_usd_m3": 0}
+_LIMITS = ("_from", "_from_in", "_from_ft", "_up_to", "_from_per_km2", "_age_years")
+_LIMIT_LISTS = {
+    "kg_s",
+    "area_ft2",
+    "area_m2",
+    "cycles",
+    "percent_of_maop",
+    "minutes",
+    "fitted_psig",
+    "hole_mm",
+}
+
+
+@dataclass(frozen=True)
+class Model:
+    constants: Constants
+    file_name: str | None
+    changes: Constants
+
+    @property
+    def sha256(self) -> str:
+        return hash_bytes([json.dumps(self.constants).encode()])
+
+
+@cache
+def built_in_constants() -> Constants:
+    """The packaged data files as one tree. Shared, so never change it."""
+    tree: dict[str, Any] = {}
+    for entry in sorted(files("pipeline_risk").joinpath("data").iterdir(), key=lambda entry: entry.name):
+        for name, table in _without_basis(tomllib.loads(entry.read_text(encoding="utf-8"))).items():
+            tree.setdefault(name, {}).update(table)
+    return tree
+
+
+def load_model(source: PathLike | None, notices: Notices) -> Model:
+    """The built-in constants, with those in the user's file in their place."""
+    if source is None:
+        return Model(built_in_constants(), None, {})
+    path = existing(source)
+    changes = _without_basis(read_toml(path, notices))
+    try:
+        constants = _merged(built_in_constants(), changes, ())
+        for fault in _faults(constants):
+            raise InputError(fault)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    return Model(constants, path.name, changes)
+
+
+def _without_basis(table: Constants) -> dict[str, Any]:
+    return {k: _without_basis(v) if isinstance(v, dict) else v for k, v in table.items() if k != "basis"}
+
+
+def _example(base: Constants, name: str, path: tuple[str, ...]) -> Any:
+    """What a value under this name must look like, or None if the name is not allowed here."""
+    built_in = built_in_constants()
+    match path:
+        case _ if name in base:
+            return base[name]
+        case ("products",) | ("land_use_schemes",):
+            return {}
+        case ("grades",):
+            return 0
+        case ("products", _):
+            return _PRODUCT.get(name)
+        case ("land_use_schemes", _):
+            return [] if name in built_in["surroundings"]["land_use"] else None
+        case ("surroundings", "land_use" | "population_class" | "features", _):
+            return {**built_in["surroundings"]["best"], **_COSTS}.get(name)
+    return None
+
+
+def _merged(base: Constants, changes: Constants, path: tuple[str, ...]) -> dict[str, Any]:
+    merged = dict(base)
+    for name, value in changes.items():
+        place = ".".join((*path, name))
+        example = _example(base, name, path)
+        if example is None:
+            raise InputError(f"the model has no '{place}'. {suggestion(name, base)}")
+        if isinstance(example, dict) and isinstance(value, dict):
+            merged[name] = _merged(example, value, (*path, name))
+        elif _alike(value, example, any_length=path[:1] == ("land_use_schemes",) or name == "names"):
+            is_limits = isinstance(value, list) and (name in _LIMIT_LISTS or name.endswith(_LIMITS))
+            if is_limits and path[:2] != ("api581", "response") and any(a >= b for a, b in pairwise(value)):
+                raise InputError(f"the limits in {place} must rise from first to last.")
+            merged[name] = value
+        else:
+            form = (
+                "a table"
+                if isinstance(example, dict)
+                else f"of the same form and sign as {json.dumps(example)}"
+            )
+            raise InputError(f"{place} must be {form}, not {json.dumps(value, default=str)}.")
+    return merged
+
+
+def _alike(value: Any, example: Any, any_length: bool = False) -> bool:
+    if isinstance(example, list):
+        if not isinstance(value, list):
+            return False
+        if any_length:
+            return all(isinstance(entry, str | int) for entry in value)
+        # An empty list is a missing pair of constants, which the user may supply.
+        example = example or [0] * (2 if value else 0)
+        return len(value) == len(example) and all(map(_alike, value, example))
+    if isinstance(example, bool | str | dict):
+        return type(value) is type(example)
+    return type(value) in (int, float) and math.isfinite(value) and (value >= 0 or example < 0)
+
+
+def _faults(model: Constants) -> Iterator[str]:
+    """Where one part of the model no longer fits another."""
+    rules, surroundings = model["muhlbauer"], model["surroundings"]
+    limits = [rules["bands"][band] for band in BANDS[:-1]]
+    if any(a >= b for a, b in pairwise(limits)):
+        yield f"muhlbauer.bands must rise from very_high to low, since a low score is a high risk; got {limits}."
+    divisors = {
+        "the sum of muhlbauer.weights": sum(rules["weights"].values()),
+        "the best muhlbauer.rating": max(rules["rating"].values()),
+        **{f"muhlbauer.max.{index}": rules["max"][index] for index in rules["weights"]},
+        "muhlbauer.cover.inches_per_point": rules["cover"]["inches_per_point"],
+        "api581.costs.price_index": model["api581"]["costs"]["price_index"],
+        "surroundings.population.class_radius_m": surroundings["population"]["class_radius_m"],
+        **{f"assumptions.{name}": value for name, value in model["assumptions"].items()},
+        **{f"grades.{name}": value for name, value in model["grades"].items()},
+    }
+    yield from (f"{name} must be above 0." for name, value in divisors.items() if value <= 0)
+    for name, product in model["products"].items():
+        if "fluid" in product and product["fluid"] not in model["api581"]["fluids"]:
+            yield f"products.{name}.fluid: {suggestion(product['fluid'], model['api581']['fluids'])}"
+        if "fluid" in product and product.get("phase") not in ("gas", "liquid"):
+            yield f"products.{name} needs a phase, 'gas' or 'liquid'."
+    tables = [surroundings[kind] for kind in ("land_use", "population_class", "features")]
+    for proposal in (surroundings["best"], surroundings["unknown"], *(p for t in tables for p in t.values())):
+        for question, answer in proposal.items():
+            if question not in _COSTS and answer not in rules["answers"][question]:
+                yield f"surroundings: '{answer}' is no {question}. {suggestion(answer, rules['answers'][question])}"

@@ -1,0 +1,74 @@
+"""The units that values may carry. Pressures are gauge unless the unit says absolute."""
+
+import re
+from dataclasses import dataclass
+
+from ..models.conversions import ATMOSPHERE_PA, FOOT_M, INCH_M, MILE_M, POUND_KG, PSI_PA, ZERO_CELSIUS_K
+
+
+@dataclass(frozen=True)
+class Unit:
+    """SI value = number x scale + offset."""
+
+    scale: float
+    offset: float = 0.0
+
+    def to_si(self, number: float) -> float:
+        return number * self.scale + self.offset
+
+    def from_si(self, value: float) -> float:
+        return (value - self.offset) / self.scale
+
+
+def _scaled(scales: dict[str, float]) -> dict[str, Unit]:
+    return {name: Unit(scale) for name, scale in scales.items()}
+
+
+_PRESSURES = {"bar": 1e5, "psi": PSI_PA, "kPa": 1e3, "MPa": 1e6, "Pa": 1.0}
+
+DIMENSIONS: dict[str, dict[str, Unit]] = {
+    "length": _scaled({"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3, "in": INCH_M, "ft": FOOT_M, "yd": 3 * FOOT_M, "mi": MILE_M}),
+    "pressure": _scaled({**_PRESSURES, **{f"{name}g": scale for name, scale in _PRESSURES.items()}, "kg/cm2": 98_066.5})
+    | {f"{name}a": Unit(scale, -ATMOSPHERE_PA) for name, scale in _PRESSURES.items()},
+    "stress": _scaled({"MPa": 1e6, "ksi": 1000 * PSI_PA, "psi": PSI_PA, "kPa": 1e3, "N/mm2": 1e6}),
+    "temperature": {"degC": Unit(1, ZERO_CELSIUS_K), "degF": Unit(1 / 1.8, ZERO_CELSIUS_K - 32 / 1.8), "K": Unit(1)},
+    "mass": _scaled({"kg": 1, "t": 1000, "lb": POUND_KG}),
+    "resistivity": _scaled({"ohm-cm": 0.01, "ohm-m": 1}),
+    "voltage": _scaled({"mV": 1e-3, "V": 1}),
+    "population density": _scaled({"/km2": 1e-6, "/ha": 1e-4, "/mi2": MILE_M**-2}),
+    "fraction": _scaled({"%": 0.01, "ppmw": 1e-6, "": 1}),
+    "cost": _scaled({"usd": 1, "": 1}),
+    "cost per day": _scaled({"usd/day": 1}),
+    "cost per area": _scaled({"usd/m2": 1, "usd/ft2": FOOT_M**-2}),
+    "cost per volume": _scaled({"usd/m3": 1, "usd/bbl": 1 / (42 * 231 * INCH_M**3)}),
+    "number": _scaled({"": 1}),
+}  # fmt: skip
+
+_SPELLINGS = {
+    "in": ('"', "''", "″", "”", "inch", "inches"),
+    "ft": ("'", "foot", "feet"),
+    "m": ("metre", "metres", "meter", "meters"),
+    "mi": ("mile", "miles"),
+    "t": ("tonne", "tonnes"),
+    "lb": ("lbs",),
+    "degc": ("c", "celsius"),
+    "degf": ("f", "fahrenheit"),
+    "%": ("pct", "percent"),
+}
+_USUAL = {spelling: usual for usual, spellings in _SPELLINGS.items() for spelling in spellings}
+
+
+def _folded(name: str) -> str:
+    text = name.casefold().replace("²", "2").replace("³", "3").replace("ω", "ohm")
+    text = re.sub(r"[\s_\-.·°º()\[\]]", "", re.sub(r"(?<![a-z])per(?!cent)", "/", text))
+    return _USUAL.get(text, text)
+
+
+def find_unit(name: str, dimension: str) -> Unit | None:
+    """A unit of this dimension in any letter case or usual spelling."""
+    folded = _folded(name)
+    return next((unit for known, unit in DIMENSIONS[dimension].items() if _folded(known) == folded), None)
+
+
+def unit_names(dimension: str) -> list[str]:
+    return [name for name in DIMENSIONS[dimension] if name]

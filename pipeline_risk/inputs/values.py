@@ -1,0 +1,170 @@
+"""Turning what a user typed into the number that a model reads."""
+
+import math
+import re
+from datetime import date
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.problems import InputError, listing, nearest, suggestion
+
+from ..models.columns import Constants
+from .fields import Field
+from .numbers import DecimalMark, parse_date, split_quantity
+from .registry import registry
+from .units import find_unit, unit_names
+
+_UNKNOWN = {"", "unknown", "unk", "n/a", "#n/a", "na", "nan", "null", "-", "?", "-9999", "-9999.0"}
+_YES, _NO = ("yes", "y", "true", "t", "1", "1_0"), ("no", "n", "false", "f", "0", "0_0")
+# Other words for an answer; each applies only to a field that has that answer.
+_SYNONYMS = {
+    "yes": _YES,
+    "no": (*_NO, "none"),
+    "good": _YES[:3],
+    "absent": (*_NO[:3], "none"),
+    "medium": ("moderate",),
+    "high": ("very_high", "severe"),
+    "low": ("very_low",),
+    "rarely": ("quarterly", "yearly", "annually"),
+    "weekly": ("once_a_week",),
+    "other": ("coal_tar", "asphalt", "tape", "pe", "3lpe", "3lpp", "bare"),
+}
+_ALONE = ("none", "unprotected")
+
+
+class OutOfRange(InputError):
+    """A value that was understood, and cannot be right."""
+
+
+def is_unknown(value: object) -> bool:
+    if isinstance(value, str):
+        return value.strip().casefold() in _UNKNOWN
+    return np.ndim(value) == 0 and bool(pd.isna(value) or value == -9999)
+
+
+class Parser:
+    """Reads values for the fields of one model, and keeps the labels that named answers are indexes into."""
+
+    def __init__(self, model: Constants, as_of: date) -> None:
+        self.fields = registry(model)
+        self.as_of = as_of
+        self.labels = {name: list(field.choices) for name, field in self.fields.items() if field.is_named}
+        self._answers = model["muhlbauer"]["answers"]
+        self._products = {
+            key(name): product
+            for product, entry in model["products"].items()
+            for name in entry.get("names", [])
+        } | {key(product): product for product in model["products"]}
+        settable = [field for field in self.fields.values() if field.settable]
+        self._named = {name: field for field in settable for name in (field.name, *field.aliases)}
+
+    def find(self, heading: str) -> tuple[Field, str] | None:
+        """The field that a name means, and any unit that ends the name, as in `diameter_in`."""
+        heading = (
+            re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", heading) if key(heading) not in self._named else heading
+        )
+        words = key(heading.replace("/", " per ").replace('"', " in")).split("_")
+        for end in range(len(words), 0, -1):
+            field, unit = self._named.get("_".join(words[:end])), " ".join(words[end:])
+            if field and (not unit or (field.kind == "quantity" and find_unit(unit, field.dimension))):
+                return field, unit
+        return None
+
+    def field(self, name: str, place: str) -> tuple[Field, str]:
+        if found := self.find(name):
+            return found
+        raise InputError(f"{place}: there is no input '{name}'. {self.hint(name) or 'See docs/inputs.md.'}")
+
+    def hint(self, name: str, cutoff: float = 0.6) -> str:
+        """What a name that is no input was probably meant to be."""
+        stem, _, unit = key(name).rpartition("_")
+        if (field := self._named.get(stem)) and (units := unit_names(field.dimension)) and len(unit) <= 6:
+            return f"If '{unit}' is a unit of {field.name}, use one of: {listing(units, 20)}."
+        for candidate in (key(name), stem):
+            if match := nearest(candidate, self._named, cutoff):
+                return f"Did you mean '{self._named[match].name}'?"
+        return ""
+
+    def parse(self, field: Field, value: object, unit: str = "", decimal: DecimalMark = None) -> float:
+        """The SI value, day number or label index; NaN for unknown. `unit` applies to a bare number."""
+        if is_unknown(value):
+            return math.nan
+        if field.kind == "quantity":
+            return parse_quantity(field, value, unit, decimal)
+        if field.kind == "date":
+            day = parse_date(value)
+            if day > self.as_of or day.year < 1800:
+                raise OutOfRange(f"{day} is not between 1800 and the date of the assessment, {self.as_of}.")
+            return float(day.toordinal())
+        text = (
+            "+".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else str(value).strip()
+        )
+        if field.kind == "product":
+            return self.code(field.name, self._products.get(key(text), text))
+        return self.code(
+            field.name, self._several(field, text) if field.kind == "choices" else self._one(field, text)
+        )
+
+    def code(self, name: str, label: str) -> float:
+        labels = self.labels[name]
+        if label not in labels:
+            labels.append(label)
+        return float(labels.index(label))
+
+    def product_hint(self, name: str, cutoff: float = 0.8) -> str:
+        match = nearest(key(name), self._products, cutoff)
+        return f"Did you mean '{self._products[match]}'?" if match else ""
+
+    def _one(self, field: Field, text: str) -> str:
+        known = {word: choice for choice in field.choices for word in _SYNONYMS.get(choice, ())}
+        known |= {key(choice): choice for choice in field.choices}
+        word = re.sub("^(api_?5l_?)?(grade|gr)?|_", "", key(text)) if field.name == "grade" else key(text)
+        if word in known:
+            return known[word]
+        mend = suggestion(text, field.choices)
+        if f"{field.item}_points" in self.fields and re.fullmatch(r"[\d.]+", text):
+            mend += f" To give points, use {field.item}_points."
+        raise InputError(f"'{text}' is not a known {field.name}. {mend}")
+
+    def _several(self, field: Field, text: str) -> str:
+        if key(text) == "all":
+            table = self._answers[field.name]
+            chosen = {
+                name for name in field.choices if table[name] > 0 and name not in (*_ALONE, "not_needed")
+            }
+        else:
+            chosen = {self._one(field, part.strip()) for part in re.split("[+,;|]", text) if part.strip()}
+        if len(chosen) > 1 and (alone := chosen.intersection(_ALONE)):
+            raise InputError(f"'{min(alone)}' cannot go with other answers, as it does in '{text}'.")
+        return "+".join(name for name in field.choices if name in chosen) or "none"
+
+
+def parse_quantity(field: Field, value: object, unit: str = "", decimal: DecimalMark = None) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number, own_unit = float(value), ""
+    else:
+        number, own_unit = split_quantity(str(value), decimal)
+    if number == 0 and field.low > 0 and field.dimension != "number":
+        # Registers write 0 for a size or pressure that nobody knows.
+        return math.nan
+    name = own_unit or unit or (field.unit if number == 0 and field.low == 0 else "")
+    found = find_unit(name, field.dimension)
+    units = unit_names(field.dimension)
+    if found is None and not name:
+        raise InputError(
+            f"'{value}' needs a unit, as in {number:g}{field.unit}. Units: {listing(units, 20)}."
+        )
+    if found is None:
+        mend = suggestion(name, units) or "It takes a plain number."
+        raise InputError(f"'{name}' is not a unit of {field.name}. {mend}")
+    si = found.to_si(number)
+    shown = round(field.shown_in.from_si(si), 9)
+    if not (math.isfinite(shown) and field.low <= shown <= field.high):
+        raise OutOfRange(
+            f"{number:g}{name} is outside the range of {field.name}, "
+            f"{field.low:g} to {field.high:g}{field.unit and ' ' + field.unit}."
+        )
+    return si

@@ -1,0 +1,1 @@
+"""The assessment, and the forms that it is handed over in."""

@@ -1,0 +1,95 @@
+"""One finished assessment."""
+
+import copy
+import json
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import orjson
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from pipeline_risk_layers.files.identity import PathLike
+from pipeline_risk_layers.problems import InputError
+
+from .details import METADATA_KEY, details_table, explanation
+from .folder import DETAILS_FILE, SUMMARY_FILE, chosen_formats, write_all
+from .formats import FORMATS
+from .scored import Scored
+from .segments import segment_table
+from .summary import FORMAT_VERSION, summarise
+
+_ID = "segment.segment_id"
+
+
+class Assessment:
+    """The result of `assess`. It never changes: `segments` and `summary` hand out copies."""
+
+    def __init__(self, scored: Scored) -> None:
+        self._segments = segment_table(scored)
+        self._summary = summarise(scored, self._segments)
+        self._details = details_table(scored, self._segments)
+        self._inputs = scored.reading.study.paths()
+
+    def __repr__(self) -> str:
+        summary = self._summary
+        return f"<Assessment of {summary['name']}: {summary['segments']:,} segments, {summary['length_m'] / 1000:,.1f} km>"
+
+    @property
+    def segments(self) -> gpd.GeoDataFrame:
+        """One row a segment, in longitude and latitude."""
+        return self._segments.copy()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+        return copy.deepcopy(self._summary)
+
+    def explain(self, segment_id: str) -> dict[str, Any]:
+        """Every input behind a segment with its origin, each item's points, and each hole's consequence."""
+        rows = self._details.filter(pc.field(_ID) == _as_stored(segment_id))
+        return _explained(rows, segment_id, "this assessment")
+
+    def write(self, folder: PathLike, formats: Iterable[str] | str | None = None) -> list[Path]:
+        """Write summary.json, details.parquet and these formats (by default geojson and html)."""
+        writers: dict[str, Callable[[Path], object]] = {
+            name: partial(write, self._segments, self._summary)
+            for name, write in (FORMATS[chosen] for chosen in chosen_formats(formats))
+        }
+        writers[DETAILS_FILE] = partial(
+            pq.write_table, self._details, compression="zstd", row_group_size=20_000
+        )
+        text = orjson.dumps(self._summary, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+        writers[SUMMARY_FILE] = lambda path: path.write_bytes(text)
+        return write_all(Path(folder), writers, self._inputs)
+
+
+def explain(folder: PathLike, segment_id: str) -> dict[str, Any]:
+    """`Assessment.explain`, for an assessment that was written to a folder."""
+    path = Path(folder, DETAILS_FILE)
+    if not path.is_file():
+        raise InputError(
+            f"{folder} has no {DETAILS_FILE}. Give the folder that an assessment was written to."
+        )
+    try:
+        rows = pq.read_table(path, filters=pc.field(_ID) == _as_stored(segment_id))
+        version = json.loads(rows.schema.metadata[METADATA_KEY])["format_version"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged. Run the assessment again.") from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} has format {version}, from a newer pipeline-risk. Upgrade to read it.")
+    return _explained(rows, segment_id, str(folder))
+
+
+def _as_stored(segment_id: str) -> str:
+    return str(segment_id).strip().upper()
+
+
+def _explained(rows: pa.Table, segment_id: str, place: str) -> dict[str, Any]:
+    if not rows.num_rows:
+        raise InputError(f"There is no segment '{segment_id}' in {place}. Give a segment_id, such as R1-1.")
+    return explanation(rows)

@@ -1,0 +1,166 @@
+"""details.parquet: all that lies behind each segment's scores, and one segment's explanation from it.
+
+It has a row for each piece that gives a segment a score. It carries its own units, labels and maxima, so
+that it can be explained without the files or the model that made it.
+"""
+
+import json
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..models.api581.release import HOLES
+from ..models.columns import Origin
+from ..models.muhlbauer.items import ITEMS, PARENT
+from .scored import Scored
+from .summary import FORMAT_VERSION
+
+METADATA_KEY = b"pipeline_risk"
+
+_ORIGIN_NAMES = {
+    Origin.ASSUMED: "assumed",
+    Origin.DERIVED: "derived",
+    Origin.SETTING: "setting",
+    Origin.LAYER: "layer",
+    Origin.COLUMN: "route_column",
+    Origin.EVENT: "event",
+}
+
+
+def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
+    inputs, results, routes = scored.inputs, scored.results, scored.reading.routes
+    rows = np.unique(np.concatenate(list(scored.worst.values())))
+    segment = scored.cut.segment_of[rows]
+    origin_m = routes.bounds[routes.route_at(scored.cut.pieces[rows])]
+    used = [field for field in scored.reading.parser.fields.values() if inputs.origins[field.name].any()]
+    leak, areas = results.consequence.release, results.consequence
+    by_hole = {
+        "diameter_mm": 1000 * leak.diameter_m,
+        "frequency_share": areas.share,
+        "instantaneous": leak.instantaneous,
+        "theoretical_rate_kg_s": leak.theoretical_rate_kg_s,
+        "rate_kg_s": leak.rate_kg_s,
+        "duration_s": leak.duration_s,
+        "mass_kg": leak.mass_kg,
+        "damage_area_m2": areas.damage_m2,
+        "flammable_injury_area_m2": areas.flammable_injury_m2,
+        "toxic_injury_area_m2": areas.toxic_injury_m2,
+        "burn_injury_area_m2": areas.burn_injury_m2,
+    }
+    on_pieces = {
+        **{f"input.{field.name}": inputs[field.name] for field in used},
+        **{f"origin.{field.name}": inputs.origins[field.name] for field in used},
+        **{f"points.{item}": results.scores.points[item] for item in ITEMS},
+        **{
+            f"hole.{hole}.{name}": values[at]
+            for name, values in by_hole.items()
+            for at, hole in enumerate(HOLES)
+        },
+        **{f"cost.{part}": cost for part, cost in results.costs_usd.items()},
+    }
+    properties = pa.Table.from_pandas(
+        pd.DataFrame(segments.drop(columns="geometry")), preserve_index=False
+    ).take(segment)
+    columns = {
+        **{f"segment.{name}": properties[name] for name in properties.column_names},
+        "piece.from_m": np.round(scored.cut.pieces[rows] - origin_m, 3),
+        "piece.to_m": np.round(scored.cut.pieces[rows + 1] - origin_m, 3),
+        **{f"governs.{measure}": worst[segment] == rows for measure, worst in scored.worst.items()},
+        **{name: values[rows] for name, values in on_pieces.items()},
+    }
+    maxima = scored.reading.model.constants["muhlbauer"]["max"]
+    metadata = {
+        "format_version": FORMAT_VERSION,
+        "price_year": scored.reading.model.constants["api581"]["costs"]["price_year"],
+        "items": [{"item": item, "part_of": PARENT.get(item), "max": maxima[item]} for item in ITEMS],
+        "inputs": {
+            field.name: {
+                "kind": field.kind,
+                "unit": field.unit,
+                "scale": field.shown_in.scale,
+                "offset": field.shown_in.offset,
+                "labels": inputs.labels.get(field.name),
+                "sources": {
+                    _ORIGIN_NAMES[s.origin]: s.label for s in scored.sources if s.field == field.name
+                },
+            }
+            for field in used
+        },
+    }
+    return pa.table(columns, metadata={METADATA_KEY: json.dumps(metadata)})
+
+
+def explanation(rows: pa.Table) -> dict[str, Any]:
+    """The explanation of the one segment that these rows of the details are for."""
+    metadata = json.loads(rows.schema.metadata[METADATA_KEY])
+    pieces = rows.to_pylist()
+    return {
+        "segment": _under("segment", pieces[0]),
+        "price_year": metadata["price_year"],
+        "pieces": [_piece(piece, metadata) for piece in pieces],
+    }
+
+
+def _tidied(value: Any) -> Any:
+    if isinstance(value, float):
+        return None if np.isnan(value) else float(f"{value:.9g}")
+    return value
+
+
+def _under(prefix: str, row: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name.removeprefix(f"{prefix}."): value for name, value in row.items() if name.startswith(f"{prefix}.")
+    }
+
+
+def _piece(raw: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any]:
+    row = {name: _tidied(value) for name, value in raw.items()}
+    inputs = {}
+    for name, field in metadata["inputs"].items():
+        if origin := _ORIGIN_NAMES.get(row[f"origin.{name}"]):
+            value = _shown(raw[f"input.{name}"], field)
+            inputs[name] = {
+                "value": value,
+                "unit": field["unit"],
+                "origin": origin,
+                "source": field["sources"].get(origin),
+            }
+
+    points, hidden = {}, set()
+    for entry in metadata["items"]:
+        item, given = entry["item"], f"{entry['item']}_points" in inputs
+        # What lies under a section that was given as points took no part in the score.
+        if given or entry["part_of"] in hidden:
+            hidden.add(item)
+        if entry["part_of"] not in hidden:
+            points[item] = {
+                "points": row[f"points.{item}"],
+                "max": entry["max"],
+                "part_of": entry["part_of"],
+                "given": given,
+            }
+    return {
+        **_under("piece", raw),
+        "governs": [measure for measure, governs in _under("governs", row).items() if governs],
+        "inputs": inputs,
+        "points": points,
+        "holes": None
+        if row["cost.property"] is None
+        else {hole: _under(f"hole.{hole}", row) for hole in HOLES},
+        "costs_usd": _under("cost", row),
+    }
+
+
+def _shown(value: float, field: Mapping[str, Any]) -> Any:
+    if np.isnan(value):
+        return None
+    if field["labels"]:
+        return field["labels"][int(value)]
+    if field["kind"] == "date":
+        return date.fromordinal(int(value)).isoformat()
+    return _tidied(round((value - field["offset"]) / field["scale"], 9))

@@ -1,0 +1,58 @@
+"""Notices for what the models could not give."""
+
+import numpy as np
+
+from pipeline_risk_layers.problems import Notices
+
+from ..inputs.checks import Places
+from ..inputs.values import Parser
+from ..models.columns import Columns, Constants
+from ..models.evaluation import Evaluation
+from ..models.muhlbauer.items import LEAK_FACTORS
+
+
+def report_gaps(
+    inputs: Columns, results: Evaluation, parser: Parser, model: Constants, places: Places, notices: Notices
+) -> None:
+    product, scores = inputs.choice("product"), results.scores
+    no_consequence, no_band = np.isnan(results.consequence.area_m2), scores.risk_band.codes < 0
+    for code in np.unique(product.codes[no_consequence | no_band]):
+        name, rows = product.labels[code], product.codes == code
+        if (no_consequence & rows).any():
+            notices.add(
+                "warning",
+                f"The API 581 consequence is null for '{name}' on {places(no_consequence & rows)}: "
+                f"{_why_not(name, parser, model)}",
+            )
+        if (unscored := no_band & rows).any():
+            needed = [
+                f"{item}_points" for item in LEAK_FACTORS if np.isnan(scores.points[item][unscored]).any()
+            ]
+            notices.add(
+                "warning",
+                f"'{name}' has no relative risk score or band on {places.length(unscored)}, which does not "
+                f"mean that it is safe. To score it, give {', '.join(needed)}.",
+            )
+    if (harmless := scores.leak_impact_factor == 0).any():
+        notices.add(
+            "note",
+            f"The leak impact factor is 0 on {places(harmless)}, so the score is null and the band very_low.",
+        )
+    toxic_radius = np.sqrt(results.consequence.toxic_injury_m2[-1] / np.pi)
+    if (beyond := toxic_radius > 1.001 * results.impact_radius_m).any():
+        notices.add(
+            "warning",
+            f"On {places(beyond)}, the toxic cloud of a rupture (a circle of up to {toxic_radius[beyond].max():,.0f} m) "
+            "is larger than the impact circle, which is for fire. people_in_radius does not count everyone at risk.",
+        )
+
+
+def _why_not(product: str, parser: Parser, model: Constants) -> str:
+    if product not in model["products"]:
+        return f"it is not a known product. {parser.product_hint(product)}".strip()
+    fluid = model["products"][product].get("fluid")
+    if fluid is None:
+        return "the method has no representative fluid for it."
+    if model["api581"]["fluids"][fluid].get("burns") == "acid":
+        return "the splash fit holds only from {} to {} psig.".format(*model["api581"]["acid"]["fitted_psig"])
+    return f"the method has no constants for {fluid} in that phase and at that temperature."

@@ -1,0 +1,1 @@
+"""map.html: one file that works from disk, with no network."""

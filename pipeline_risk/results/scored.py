@@ -1,0 +1,70 @@
+"""The scored pieces of the routes, and which of them speak for each segment."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Bools, Floats, Ints, expand
+
+from ..inputs.sources import Source
+from ..models.columns import Columns, Origin
+from ..models.evaluation import Evaluation
+from ..reading import Reading
+from ..segmentation import Cut
+
+
+@dataclass(frozen=True)
+class Scored:
+    """One row a piece. A segment is one piece, unless it has a fixed length."""
+
+    reading: Reading
+    sources: list[Source]
+    cut: Cut
+    inputs: Columns
+    results: Evaluation
+    people: Floats
+
+    @cached_property
+    def length_m(self) -> Floats:
+        return np.diff(self.cut.pieces)
+
+    @cached_property
+    def cost_usd(self) -> Floats:
+        return np.sum(list(self.results.costs_usd.values()), axis=0)
+
+    @cached_property
+    def assumed(self) -> dict[str, Bools]:
+        """For each input that was assumed anywhere: on which pieces."""
+        masks = {name: origins == Origin.ASSUMED for name, origins in self.inputs.origins.items()}
+        return {name: mask for name, mask in masks.items() if mask.any()}
+
+    @cached_property
+    def segment_ids(self) -> list[str]:
+        """R3-17 is the 17th segment of the third route. No text of the user's is in it, so it is safe anywhere."""
+        route, place = expand(np.bincount(self.reading.routes.route_at(self.cut.segments[:-1])))
+        return [f"R{r + 1}-{p + 1}" for r, p in zip(route.tolist(), place.tolist(), strict=True)]
+
+    @cached_property
+    def worst(self) -> dict[str, Ints]:
+        """Each segment's worst piece by each measure. Of equals, it is the one that is worst by the others."""
+        scores = self.results.scores
+        risk = [np.round(scores.relative_risk_score, 9), scores.index_sum]
+        area, cost = -self.results.consequence.area_m2, -self.cost_usd
+        measures = {"risk": [*risk, cost], "area": [area, *risk, cost], "cost": [cost, *risk]}
+        return {
+            measure: np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[
+                self.cut.first_piece
+            ]
+            for measure, keys in measures.items()
+        }
+
+    def highest(self, values: Floats) -> Floats:
+        """Each segment's highest known value."""
+        return np.fmax.reduceat(np.where(self.cut.counts, values, np.nan), self.cut.first_piece)
+
+    def mean(self, values: Floats) -> Floats:
+        """Each segment's mean by length, over the pieces where the value is known."""
+        weight = np.add.reduceat(self.length_m * ~np.isnan(values), self.cut.first_piece)
+        total = np.add.reduceat(self.length_m * np.nan_to_num(values), self.cut.first_piece)
+        return total / np.where(np.isnan(self.highest(values)), np.nan, weight)

@@ -1,0 +1,102 @@
+"""The table of segments: the properties that every output format carries."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pipeline_risk_layers.arrays import Floats
+
+from ..models.api581.consequence import area_category
+from ..models.muhlbauer.items import INDICES
+from .scored import Scored
+
+
+def significant(values: Floats, digits: int = 7) -> Floats:
+    """Rounded, so that files are short and do not show the noise of the arithmetic."""
+    size = np.floor(np.log10(np.maximum(np.abs(np.nan_to_num(values)), 1e-3)))
+    scale = 10.0 ** np.maximum(digits - 1 - size, 0)
+    return np.round(values * scale) / scale + 0.0
+
+
+def segment_table(scored: Scored) -> gpd.GeoDataFrame:
+    routes, inputs, results = scored.reading.routes, scored.inputs, scored.results
+    scores, consequence = results.scores, results.consequence
+    start, end = scored.cut.segments[:-1], scored.cut.segments[1:]
+    route = routes.route_at(start)
+    from_m, to_m = np.round(start - routes.bounds[route], 3), np.round(end - routes.bounds[route], 3)
+    risk, area, cost = (scored.worst[measure] for measure in ("risk", "area", "cost"))
+
+    def named(name: str) -> NDArray[Any]:
+        return inputs.choice(name).names("unknown")[risk]
+
+    measures: dict[str, NDArray[Any]] = {
+        "product": named("product"),
+        "diameter_mm": 1000 * inputs["diameter"][risk],
+        "maop_bar": inputs["maop"][risk] / 1e5,
+        "land_use": named("land_use"),
+        "soil_corrosivity": named("soil_corrosivity"),
+        "soil_texture": named("soil_texture"),
+        "population_class": named("population_class"),
+        "impact_radius_m": scored.highest(results.impact_radius_m),
+        "people_in_radius": scored.highest(scored.people),
+        "population_per_km2": scored.mean(
+            np.where(inputs.known("population"), 1e6 * inputs["population"], np.nan)
+        ),
+        **{index: scores.points[index][risk] for index in INDICES},
+        "index_sum": scores.index_sum[risk],
+        "weakest_index": scores.weakest_index[risk],
+        "weakest_index_name": scores.weakest_index_name.names()[risk],
+        "failure_probability_score": scores.failure_probability_score[risk],
+        "leak_impact_factor": scores.leak_impact_factor[risk],
+        "relative_risk_score": scores.relative_risk_score[risk],
+        "risk_band": scores.risk_band.names()[risk],
+        "cof_damage_area_m2": consequence.damage_area_m2[area],
+        "cof_injury_area_m2": consequence.injury_area_m2[area],
+        "cof_area_m2": consequence.area_m2[area],
+        "cof_category": area_category(
+            consequence.area_m2[area], scored.reading.model.constants["api581"]
+        ).names(),
+        "cof_usd": scored.cost_usd[cost],
+        "assumed": _assumed_names(scored),
+    }
+    table = pd.DataFrame(
+        {
+            "segment_id": _text(scored.segment_ids),
+            "route_id": _text(np.array(routes.ids, dtype=object)[route]),
+            "from_m": from_m,
+            "to_m": to_m,
+            "length_m": np.round(to_m - from_m, 3),
+            **{name: _text(v) if v.dtype == object else significant(v) for name, v in measures.items()},
+        }
+    )
+    table.insert(table.columns.get_loc("risk_band") + 1, "risk_rank", _ranks(table))
+    return gpd.GeoDataFrame(table, geometry=routes.lines(start, end), crs="EPSG:4326")
+
+
+def _text(values: Any) -> pd.Series:
+    # The type is stated, so that a column of nothing but nulls is still text in a file.
+    return pd.Series(values, dtype=pd.StringDtype(na_value=np.nan))
+
+
+def _ranks(table: pd.DataFrame) -> pd.Series:
+    """1 is the lowest score. Equal scores go by people, then cost, then place."""
+    order = np.lexsort([-table["cof_usd"], -table["people_in_radius"], table["relative_risk_score"]])
+    ranks = pd.Series(np.argsort(order) + 1, dtype="Int64")
+    return ranks.where(table["relative_risk_score"].notna())
+
+
+def _assumed_names(scored: Scored) -> NDArray[Any]:
+    """For each segment, the inputs assumed on any piece of it."""
+    names = np.array(list(scored.assumed), dtype=object)
+    if not len(names):
+        return np.full(len(scored.segment_ids), "", dtype=object)
+    on_piece = np.column_stack(list(scored.assumed.values())) & scored.cut.counts[:, None]
+    masks = np.logical_or.reduceat(on_piece, scored.cut.first_piece)
+    packed = np.ascontiguousarray(np.packbits(masks, axis=1))
+    _, first, pattern = np.unique(
+        packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
+    )
+    return np.array([",".join(names[masks[row]]) for row in first], dtype=object)[pattern]

@@ -1,0 +1,106 @@
+"""summary.json: totals, the worst segments, and all that the result rests on."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from ..inputs.fields import Field
+from ..inputs.model_file import MODEL_VERSION
+from ..models.columns import Origin
+from ..models.muhlbauer.score import BANDS
+from ..reading import AREA_LAYERS
+from .records import records
+from .scored import Scored
+
+FORMAT_VERSION = 1
+
+_WORST = 10
+_WORST_PROPERTIES = [
+    "risk_rank", "segment_id", "route_id", "from_m", "to_m", "risk_band", "relative_risk_score", "index_sum",
+    "leak_impact_factor", "land_use", "people_in_radius", "cof_area_m2", "cof_usd",
+]  # fmt: skip
+_LEVELS = ("warning", "repaired", "skipped", "note")
+
+
+def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
+    reading, study, model = scored.reading, scored.reading.study, scored.reading.model
+    total = reading.routes.length_m
+
+    def extent(length_m: float) -> dict[str, float]:
+        return {"length_m": round(float(length_m), 3), "share": round(float(length_m) / total, 6)}
+
+    # By piece, so that the totals are the same however the segments are cut.
+    by_band = np.bincount(scored.results.scores.risk_band.codes + 1, scored.length_m, len(BANDS) + 1).round(3)
+    assumed = [
+        {
+            "input": name,
+            "key": field.key,
+            "value": _assumption(scored, field),
+            **extent(scored.length_m[rows].sum()),
+        }
+        for name, rows in scored.assumed.items()
+        for field in [reading.parser.fields[name]]
+    ]
+    notices = sorted(reading.notices, key=lambda notice: _LEVELS.index(notice.level))
+    worst = segments[segments["risk_rank"].le(_WORST).fillna(False)].sort_values("risk_rank")
+    return {
+        "format_version": FORMAT_VERSION,
+        "software_version": version("pipeline-risk"),
+        "name": study.name or reading.files[0]["name"],
+        "as_of": study.as_of.isoformat(),
+        "price_year": model.constants["api581"]["costs"]["price_year"],
+        "screening": any(entry["key"] for entry in assumed),
+        "routes": len(reading.routes.ids),
+        "segments": len(segments),
+        "length_m": round(total, 3),
+        "length_by_band_m": dict(zip([*BANDS, "not_scored"], np.roll(by_band, -1).tolist(), strict=True)),
+        "worst_segments": records(worst[_WORST_PROPERTIES]),
+        "coverage": {
+            role: extent(reading.layers[role].touched_m if role in reading.layers else 0)
+            for role in AREA_LAYERS
+        }
+        | {role: extent(layer.touched_m) for role, layer in reading.layers.items()},
+        "read": reading.files,
+        "settings": {name: str(value) for name, value in study.set.items()},
+        "columns": {
+            s.field: s.label.removeprefix("route column ")
+            for s in scored.sources
+            if s.origin == Origin.COLUMN
+        },
+        "segmentation": {"max_length_m": study.max_length, "fixed_length_m": study.fixed_length},
+        "model": {
+            "version": MODEL_VERSION,
+            "sha256": model.sha256,
+            "file": model.file_name,
+            "changes": model.changes,
+            "bands": model.constants["muhlbauer"]["bands"],
+        },
+        "assumed": assumed,
+        "repaired": [notice.message for notice in notices if notice.level == "repaired"],
+        "skipped": [notice.message for notice in notices if notice.level == "skipped"],
+        "notices": [asdict(notice) for notice in notices],
+    }
+
+
+def _assumption(scored: Scored, field: Field) -> str:
+    """The value that was assumed where there is just one, and otherwise the rule."""
+    values = np.unique(scored.inputs[field.name][scored.assumed[field.name]])
+    if len(values) > 1 or np.isnan(values[0]) or field.name == "population":
+        return "; ".join(filter(None, [field.default, field.otherwise]))
+    if field.is_named:
+        return scored.inputs.labels[field.name][int(values[0])]
+    return f"{field.shown_in.from_si(values[0]):.6g} {field.unit}".strip()
+
+
+def screening_label(summary: dict[str, Any]) -> str | None:
+    """One sentence on the key inputs that were assumed, if any were."""
+    names = [
+        entry["input"].replace("_", " ")
+        + ("" if entry["share"] > 0.995 else f" ({max(entry['share'], 0.01):.0%} of the length)")
+        for entry in summary["assumed"]
+        if entry["key"]
+    ]
+    return f"Screening on assumptions. Not known, and so assumed: {', '.join(names)}." if names else None

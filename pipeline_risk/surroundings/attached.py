@@ -1,0 +1,82 @@
+"""A layer once it is attached to the routes, and the steps that all layers share."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.problems import InputError, Notices, listing
+from pipeline_risk_layers.projection import describe_crs
+from pipeline_risk_layers.runs import Runs
+from pipeline_risk_layers.sampling import Sample
+
+from ..inputs.sources import Source
+from ..inputs.values import is_unknown
+from ..models.columns import Origin
+
+
+@dataclass(frozen=True)
+class Attached:
+    role: str
+    name: str
+    sha256: str
+    crs: str
+    fields: dict[str, str]
+    """The column, band or scheme used for each purpose."""
+    sources: list[Source]
+    touched_m: float
+    """The length of route on which the layer gives a value, or has a feature."""
+
+
+def attached(
+    role: str,
+    layer: Layer,
+    fields: dict[str, str],
+    runs: dict[str, Runs],
+    touched_m: float,
+    elsewhere: float = np.nan,
+) -> Attached:
+    """`elsewhere` is what the absence of a feature implies.
+
+    It gives way to any setting, and a layer that misses the routes altogether implies nothing.
+    """
+    label = f"{role} layer {layer.name}"
+    sources = [Source(name, Origin.LAYER, each, label) for name, each in runs.items()]
+    if touched_m > 0 and not np.isnan(elsewhere):
+        sources += [Source(name, Origin.DERIVED, Runs.constant(elsewhere), label) for name in runs]
+    return Attached(role, layer.name, layer.sha256, describe_crs(layer.plane.crs), fields, sources, touched_m)
+
+
+def fields_like(layer: Layer, pattern: str) -> list[str]:
+    return [field for field in layer.fields if re.fullmatch(pattern, key(field))]
+
+
+def only_field(layer: Layer, pattern: str, flag: str) -> str:
+    """The layer's only field, or its only one with a telling name."""
+    candidates = layer.fields if len(layer.fields) == 1 else fields_like(layer, pattern)
+    if len(candidates) != 1:
+        held = listing(candidates or layer.fields, 25) or "none"
+        raise InputError(f"{layer.name}: name the column or band to use with {flag}. It has: {held}.")
+    return candidates[0]
+
+
+def decoded(sample: Sample, read: Callable[[object], float], place: str, notices: Notices) -> Runs:
+    """Runs of each value as `read` gives it. One that it refuses is unknown, with a warning."""
+    values, refused, cause = np.full(len(sample.distinct), np.nan), [], ""
+    for index, value in enumerate(sample.distinct):
+        try:
+            values[index] = np.nan if is_unknown(value) else read(value)
+        except InputError as error:
+            refused.append(f"{value:g}" if isinstance(value, float) else value)
+            cause = cause or str(error)
+    if refused:
+        notices.add("warning", f"{place}: values on the route count as unknown ({listing(refused)}). {cause}")
+    return sample.runs.recoded(values)
+
+
+def known_anywhere_m(runs: Sequence[Runs], end: float) -> float:
+    starts = np.unique(np.concatenate([each.starts for each in runs]))
+    return Runs(starts, np.fmax.reduce([each.at(starts) for each in runs])).known_m(end)

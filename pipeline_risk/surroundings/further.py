@@ -1,0 +1,109 @@
+"""The further layers: roads, railways, water, protected areas, ground movement and valves."""
+
+from functools import partial
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.files.vectors import Vector
+from pipeline_risk_layers.nearness import near_runs, snap_points
+from pipeline_risk_layers.problems import InputError, Notices, counted
+from pipeline_risk_layers.routes import Routes
+from pipeline_risk_layers.runs import Runs
+from pipeline_risk_layers.sampling import sample
+
+from ..inputs.values import Parser
+from ..models.columns import Constants
+from ..segmentation import SLIVER_M, middles
+from .attached import Attached, attached, decoded, fields_like
+
+_FLAGS = {"roads": "road", "railways": "railway", "water": "water_crossing", "protected": "protected_area"}
+KINDS = (*_FLAGS, "ground_movement", "valves")
+
+_RATING_NAMES = r"(land|ground)_?move(ment|me|m)?|hazard|rating|susceptib(ility|i)?"
+_RATINGS = ("none", "low", "medium", "high")
+
+
+def attach_further(
+    kind: str, routes: Routes, layer: Layer, parser: Parser, model: Constants, notices: Notices
+) -> Attached:
+    within_m = model["surroundings"]["within_m"][kind]
+    if kind == "ground_movement":
+        return _ground_movement(routes, layer, within_m, parser, notices)
+    name = _FLAGS[kind]
+    runs = _presence(routes, layer, within_m, parser.code(name, "yes"), notices)
+    return attached(kind, layer, {}, {name: runs}, runs.known_m(routes.length_m), parser.code(name, "no"))
+
+
+def _presence(routes: Routes, layer: Layer, within_m: float, value: float, notices: Notices) -> Runs:
+    """`value` at a feature, or on a cell above 0."""
+    if isinstance(layer, Vector):
+        return near_runs(routes, layer, within_m, notices).recoded(np.array([np.nan, value]))
+    (cells,) = sample(routes, layer, ["1"], notices)
+    return cells.runs.recoded(np.where(np.array(cells.distinct, dtype=float) > 0, value, np.nan))
+
+
+def _ground_movement(
+    routes: Routes, layer: Layer, within_m: float, parser: Parser, notices: Notices
+) -> Attached:
+    """Ratings where the layer has them. Features with no low rating among them are hazard zones, and the rest is low."""
+    none, low, _, high = (parser.code("land_movement", rating) for rating in _RATINGS)
+    rated = ["1"] if isinstance(layer, Raster) else fields_like(layer, _RATING_NAMES)[:1]
+    if rated:
+        (found,) = sample(routes, layer, rated, notices)
+        runs = decoded(found, partial(_rating, parser), layer.name, notices)
+    else:
+        runs = _presence(routes, layer, within_m, high, notices)
+    touched_m = runs.known_m(routes.length_m)
+    zones_only = isinstance(layer, Vector) and not np.isin(runs.values, [none, low]).any()
+    if zones_only and 0 < touched_m < routes.length_m - SLIVER_M:
+        notices.add(
+            "note", f"{layer.name} is read as a map of hazard zones: outside them, land_movement is low."
+        )
+    fields = {"field": rated[0]} if rated else {}
+    return attached(
+        "ground_movement", layer, fields, {"land_movement": runs}, touched_m, low if zones_only else np.nan
+    )
+
+
+def _rating(parser: Parser, value: object) -> float:
+    if isinstance(value, int | float):
+        if value not in range(len(_RATINGS)):
+            raise InputError("A ground-movement number is 0 (none), 1 (low), 2 (medium) or 3 (high).")
+        value = _RATINGS[int(value)]
+    return parser.parse(parser.fields["land_movement"], value)
+
+
+def attach_valves(
+    routes: Routes, layer: Layer, spacing_m: Runs, model: Constants, notices: Notices
+) -> Attached:
+    """The length of each valve section. `spacing_m` is the usual spacing, which applies without a layer.
+
+    A route's end is where the drawing stops, not a valve. So an end section is taken to run on for half
+    the usual spacing, though not beyond that spacing in all.
+    """
+    if isinstance(layer, Raster):
+        raise InputError(f"{layer.name}: valves must be points, not a raster.")
+    layer.require(0, "points")
+    within_m = model["surroundings"]["within_m"]["valves"]
+    route, position, rows = snap_points(routes, layer, within_m, notices)
+    if strays := len(layer.shapes) - len(np.unique(rows)):
+        notices.add(
+            "skipped",
+            f"{layer.name}: left out {counted(strays, 'valve')} over {within_m:g} m from any route.",
+        )
+
+    start, end = routes.bounds[route], routes.bounds[route + 1]
+    at_start, at_end = position - start < SLIVER_M, end - position < SLIVER_M
+    position = np.select([at_start, at_end], [start, end], position)
+    edges = np.union1d(routes.bounds, position)
+    closed_ends = np.isin(edges[:-1], position[~at_end | at_start]).astype(int) + np.isin(
+        edges[1:], position[~at_start]
+    )
+    length, usual = np.diff(edges), spacing_m.at(middles(edges))
+    open_ended = np.maximum(length, np.minimum(length + usual / 2, usual))
+    section: Floats = np.select([closed_ends == 2, closed_ends == 1], [length, open_ended], np.nan)
+    runs = Runs.of(edges[:-1], np.round(section, 2))
+    return attached("valves", layer, {}, {"valve_spacing": runs}, runs.known_m(routes.length_m))

@@ -1,0 +1,163 @@
+"""The population layer: people in the impact circle, and the population class."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.circles import polygon_counter, raster_counter
+from pipeline_risk_layers.corridor import Corridor
+from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.files.vectors import Vector
+from pipeline_risk_layers.people import Headcount, count_along, count_points
+from pipeline_risk_layers.problems import InputError, Notices, counted, listing
+from pipeline_risk_layers.routes import Routes
+from pipeline_risk_layers.runs import Runs
+
+from ..inputs.checks import distance
+from ..inputs.registry import POPULATION_CLASSES
+from ..models.columns import Constants
+from ..segmentation import middles
+from .attached import Attached, attached, fields_like, only_field
+
+_FIELD_NAMES = (
+    r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants|residents"
+)
+# A circle that is exactly half covered, as along a border, counts as covered despite rounding.
+_SLACK = 0.01
+SMALLEST_CIRCLE_M = 1.0
+
+
+@dataclass(frozen=True)
+class Population:
+    layer: Attached
+    radius_m: Runs
+    headcount: Headcount
+    known: Runs
+    """1 where enough of the circle has data, else unknown."""
+
+    def peaks_and_densities(self, edges: Floats) -> tuple[Floats, Floats]:
+        """Between each pair of edges: the most people in a circle, and the mean density per m2."""
+        peak, mean = self.headcount.people.peaks_and_means(edges)
+        known, radius = self.known.at(middles(edges)), self.radius_m.at(middles(edges))
+        return known * peak, known * mean / (np.pi * radius**2)
+
+
+def attach_population(
+    routes: Routes,
+    layer: Layer,
+    field: str | None,
+    kind: str,
+    impact_radius_m: Runs,
+    model: Constants,
+    notices: Notices,
+) -> Population:
+    rules = model["surroundings"]["population"]
+    # Where there is no impact circle, the density is still wanted.
+    radius = np.where(
+        impact_radius_m.values >= SMALLEST_CIRCLE_M, impact_radius_m.values, rules["class_radius_m"]
+    )
+    impact = impact_radius_m.with_values(radius)
+    wide = impact.with_values(np.maximum(impact.values, rules["class_radius_m"]))
+    field, count = _counting(routes, layer, field, kind == "density", wide, rules, notices)
+    near = count(impact)
+    around = near if impact.values.min() >= rules["class_radius_m"] else count(wide)
+
+    enough = rules["least_covered_share"] - _SLACK
+    edges = np.union1d(routes.bounds, near.covered.crossings(enough))
+    known = Runs.of(edges[:-1], np.where(near.covered.at(middles(edges)) >= enough, 1.0, np.nan))
+    edges = np.union1d(edges, near.covered.crossings(0.95))
+    partial = (near.covered.at(middles(edges)) < 0.95) & (known.at(middles(edges)) == 1)
+    if (partial_m := np.diff(edges)[partial].sum()) >= 1:
+        notices.add(
+            "note",
+            f"{layer.name} has no data for part of the impact circle along {distance(partial_m)}; "
+            "only the people in the rest are counted there.",
+        )
+    classes = {"population_class": _classes(routes, around, enough, rules)}
+    record = attached(
+        "population", layer, {"field": field, "kind": kind}, classes, known.known_m(routes.length_m)
+    )
+    return Population(record, impact, near, known)
+
+
+def _classes(routes: Routes, around: Headcount, enough: float, rules: Constants) -> Runs:
+    """The class follows the count, not the density, so that a larger circle never gives a lower class."""
+    limits = np.array(rules["class_from_per_km2"]) * np.pi * (rules["class_radius_m"] / 1000) ** 2
+    # A density exactly on a limit is in the higher class all along, not by turns as rounding falls.
+    limits *= 1 - 1e-4
+    changes = [around.people.crossings(limit) for limit in limits]
+    edges = np.unique(np.concatenate([routes.bounds, around.covered.crossings(enough), *changes]))
+    classes = np.searchsorted(limits, around.people.at(middles(edges)), side="right")
+    # A town in the covered part of a circle is a town, whatever the rest holds.
+    known = (around.covered.at(middles(edges)) >= enough) | (classes >= POPULATION_CLASSES.index("suburban"))
+    return Runs.of(edges[:-1], np.where(known, classes, np.nan))
+
+
+def _counting(
+    routes: Routes,
+    layer: Layer,
+    field: str | None,
+    per_km2: bool,
+    widest_m: Runs,
+    rules: Constants,
+    notices: Notices,
+) -> tuple[str, Callable[[Runs], Headcount]]:
+    """The field that is used, and how to count people in circles of any radius up to the widest."""
+    if isinstance(layer, Raster):
+        field = field or only_field(layer, _FIELD_NAMES, "--population-field")
+        counter = raster_counter(layer, layer.band(field), per_km2)
+        return field, lambda radius: count_along(routes, radius, counter)
+
+    has_polygons, has_points = ((layer.dimensions == dimension).any() for dimension in (2, 0))
+    if has_polygons and has_points:
+        raise InputError(f"{layer.name} mixes points and polygons. Give people as one or the other.")
+    if not has_polygons:
+        layer.require(0, "polygons or points")
+        if per_km2:
+            raise InputError(
+                f"{layer.name} holds points, which have no density. Use --population-kind count."
+            )
+    field, values = _people(layer, field, has_points, notices)
+    if has_points:
+        return field, lambda radius: count_points(
+            routes, radius, layer, values, rules["points_cover_m"], notices
+        )
+    spans = routes.spans(widest_m.starts)
+    counter = polygon_counter(
+        layer, Corridor(layer, spans, widest_m.at(spans.start), notices), values, per_km2
+    )
+    return field, lambda radius: count_along(routes, radius, counter)
+
+
+def _people(layer: Vector, field: str | None, points: bool, notices: Notices) -> tuple[str, Floats]:
+    if field is None:
+        named = fields_like(layer, _FIELD_NAMES)
+        if points and not named and layer.table.select_dtypes("number").columns.empty:
+            notices.add(
+                "warning", f"{layer.name} has no column of numbers, so each point counts as one person."
+            )
+            return "one person a point", np.ones(len(layer.shapes))
+        if len(named) != 1:
+            held = listing(named or layer.fields, 25) or "no columns"
+            raise InputError(
+                f"{layer.name}: name the column of people with --population-field. It has: {held}."
+            )
+        field = named[0]
+    column = layer.values(field)
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    unusable = ~(np.isfinite(values) & (values >= 0))
+    if unusable.all():
+        raise InputError(
+            f"{layer.name}: column '{field}' holds no counts of people. Name another with --population-field."
+        )
+    if unusable.any():
+        notices.add(
+            "repaired",
+            f"{layer.name}: '{field}' is empty, negative or not a number in {counted(unusable.sum(), 'feature')}; "
+            "the population there is unknown.",
+        )
+    return field, np.where(unusable, np.nan, values)

@@ -1,0 +1,128 @@
+"""The soil layer."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.problems import InputError, Notices, listing, suggestion
+from pipeline_risk_layers.routes import Routes
+from pipeline_risk_layers.runs import Runs
+from pipeline_risk_layers.sampling import sample
+
+from ..inputs.fields import Field
+from ..inputs.units import find_unit, unit_names
+from ..inputs.values import Parser, parse_quantity
+from ..models.columns import Constants
+from .attached import Attached, attached, decoded, fields_like, known_anywhere_m
+
+# Each soil property, and the names that it is found by when none is given.
+_NAMES = {
+    "ph": r"(soil_|t_)?ph(_?h2o)?|ph1to1h2o_r",
+    "resistivity": r"(soil_)?resistivity(_ohm_?c?m)?",
+    "corrosivity": r"(soil_)?corrosivity|corsteel",
+    "clay": r"(t_)?clay(_pct|_percent)?|claytotal_r",
+    "sand": r"(t_)?sand(_pct|_percent)?|sandtotal_r",
+    "texture": r"(soil_)?texture",
+}
+_SCORED = ("ph", "resistivity", "corrosivity")
+
+
+def attach_soil(
+    routes: Routes,
+    layer: Layer,
+    chosen: Mapping[str, str],
+    parser: Parser,
+    model: Constants,
+    notices: Notices,
+) -> Attached:
+    fields = {key(name): field for name, field in chosen.items()} or _recognised(layer)
+    for name in fields.keys() - _NAMES.keys():
+        raise InputError(
+            f"soil field {name}={fields[name]}: there is no '{name}'. {suggestion(name, _NAMES)}"
+        )
+    unit = ""
+    if "resistivity" in fields:
+        fields["resistivity"], unit = _resistivity_unit(fields["resistivity"], layer, notices)
+
+    readers = {
+        "ph": partial(parser.parse, parser.fields["soil_ph"]),
+        "resistivity": partial(parser.parse, parser.fields["soil_resistivity"], unit=unit),
+        "corrosivity": partial(parser.parse, parser.fields["soil_corrosivity"]),
+        "clay": partial(parse_quantity, Field("clay", "", high=100)),
+        "sand": partial(parse_quantity, Field("sand", "", high=100)),
+        "texture": partial(_texture_named, parser),
+    }
+    samples = sample(routes, layer, list(fields.values()), notices)
+    found = {
+        name: decoded(each, readers[name], f"{layer.name}, {name}", notices)
+        for name, each in zip(fields, samples, strict=True)
+    }
+    scored = [found[name] for name in _SCORED if name in found]
+    runs = {f"soil_{name}": found[name] for name in _SCORED if name in found}
+    runs["soil_texture"] = _texture(found, parser, model["surroundings"]["soil"])
+    if not scored:
+        notices.add(
+            "warning", f"{layer.name}: soil corrosivity stays unknown without ph, resistivity or corrosivity."
+        )
+    elif "ph" in found and len(scored) == 1:
+        notices.add(
+            "note",
+            f"{layer.name}: soil corrosivity rests on pH alone, and neutral soil that is wet or salty can "
+            "still be corrosive. Resistivity or a survey's rating would settle it.",
+        )
+    covered = known_anywhere_m(scored or list(found.values()), routes.length_m)
+    return attached("soil", layer, fields, runs, covered)
+
+
+def _recognised(layer: Layer) -> dict[str, str]:
+    matches = {name: fields_like(layer, pattern) for name, pattern in _NAMES.items()}
+    if not any(matches.values()) or any(len(found) > 1 for found in matches.values()):
+        raise InputError(
+            f"{layer.name}: say what it holds with --soil-field, as in --soil-field ph=COLUMN_OR_BAND "
+            f"(also {', '.join(list(_NAMES)[1:])}). It has: {listing(layer.fields, 25)}."
+        )
+    return {name: found[0] for name, found in matches.items() if found}
+
+
+def _resistivity_unit(text: str, layer: Layer, notices: Notices) -> tuple[str, str]:
+    """The field, and its unit: after a colon, at the end of its name, or else ohm-cm."""
+    field, colon, unit = text.rpartition(":")
+    if colon and text not in layer.fields:
+        if not find_unit(unit, "resistivity"):
+            raise InputError(f"soil field resistivity={text}: {suggestion(unit, unit_names('resistivity'))}")
+        return field, unit
+    if named := re.search(r"ohm_?c?m$", key(text)):
+        return text, named[0]
+    notices.add(
+        "note", f"{layer.name}: resistivity is read as ohm-cm. For ohm-m, give resistivity={text}:ohm-m."
+    )
+    return text, "ohm-cm"
+
+
+def _texture_named(parser: Parser, value: object) -> float:
+    """A USDA texture class: the clays and clay loams are clay, sand and loamy sand are sand, the rest silt."""
+    words = key(value).split("_")
+    if not {"clay", "sand", "silt", "loam"} & set(words):
+        raise InputError("A texture is a name such as sand, silt loam or clay.")
+    return parser.code("soil_texture", "clay" if "clay" in words else "sand" if "sand" in words else "silt")
+
+
+def _texture(found: Mapping[str, Runs], parser: Parser, rules: Constants) -> Runs:
+    """The named texture, or else the one that the shares of clay and sand imply."""
+    parts = [found.get(name, Runs.constant(np.nan)) for name in ("texture", "clay", "sand")]
+    starts = np.unique(np.concatenate([part.starts for part in parts]))
+    named, clay, sand = (part.at(starts) for part in parts)
+    # Soil grids hold 0 for both where there is no soil.
+    tests = [
+        clay >= rules["clay_from_percent"],
+        sand >= rules["sand_from_percent"],
+        (clay > 0) | (clay + sand > 0),
+    ]
+    implied = np.select(
+        tests, [parser.code("soil_texture", name) for name in ("clay", "sand", "silt")], np.nan
+    )
+    return Runs.of(starts, np.where(np.isnan(named), implied, named))
