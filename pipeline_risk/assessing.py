@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -24,9 +24,9 @@ from .results.assessment import Assessment
 from .results.gaps import report_gaps
 from .results.scored import Scored
 from .segmentation import cut, middles, natural_edges
-from .surroundings.population import SMALLEST_CIRCLE_M
+from .surroundings.population import people_in_radius
 
-Geodata = PathLike | gpd.GeoDataFrame
+Geodata: TypeAlias = PathLike | gpd.GeoDataFrame
 Progress = Callable[[str, float], None]
 
 
@@ -107,11 +107,7 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
     inputs = inputs_on(cuts.pieces, *counted)
     results = evaluate(inputs, model)
 
-    radius = results.impact_radius_m
-    people = np.where(inputs.known("population"), inputs["population"] * np.pi * radius**2, np.nan)
-    people = np.where(
-        (inputs.origins["population"] == Origin.LAYER) & (radius >= SMALLEST_CIRCLE_M), peak, people
-    )
+    people = people_in_radius(inputs, results.impact_radius_m, peak, model)
     places = Places(routes, cuts.pieces)
     warn_of_implausible(inputs, places, notices)
     report_gaps(inputs, results, reading.parser, model, places, notices)

@@ -55,9 +55,7 @@ class Reading:
         if study.events is not None:
             table, sources = read_events(study.events, self.routes, self.parser, notices)
             self.sources += sources
-            self.files.append(
-                {"role": "events", "name": table.name, "sha256": table.sha256, "rows": len(table.rows)}
-            )
+            self.files.append({"role": "events", "name": table.name, "sha256": table.sha256, "rows": len(table.rows)})
         self.layers: dict[str, Attached] = {}
         self.population: Population | None = None
         given = {**{role: getattr(study, role) for role in AREA_LAYERS}, **dict(sorted(study.layer.items()))}

@@ -84,7 +84,5 @@ def cut(routes: Routes, natural: Floats, max_length_m: float, fixed_length_m: fl
     # A remainder under a metre joins the last full segment.
     counts = np.maximum(np.ceil((np.diff(routes.bounds) - SLIVER_M) / fixed_length_m), 1).astype(np.int64)
     route, place = expand(counts)
-    segments = np.unique(
-        np.concatenate([routes.bounds[route] + place * fixed_length_m, routes.seams, natural[-1:]])
-    )
+    segments = np.unique(np.concatenate([routes.bounds[route] + place * fixed_length_m, routes.seams, natural[-1:]]))
     return Cut(np.union1d(pieces, segments), segments)

@@ -82,9 +82,7 @@ def assess(
 
 @app.command()
 def demo(
-    out: Annotated[Path, _option("DIR", "Where to write it. Default pipeline-risk-demo.")] = Path(
-        "pipeline-risk-demo"
-    ),
+    out: Annotated[Path, _option("DIR", "Where to write it. Default pipeline-risk-demo.")] = Path("pipeline-risk-demo"),
 ) -> None:
     """Assess the bundled example, an invented line near Surabaya."""
     from pipeline_risk.example.surabaya import write_example
@@ -97,7 +95,7 @@ def demo(
 @app.command()
 def explain(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that assess wrote.")],
-    segment_id: Annotated[str, typer.Argument(metavar="SEGMENT_ID", help="Such as R1-17.")],
+    segment_id: Annotated[str, typer.Argument(metavar="SEGMENT_ID", help="Such as 1-S17.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Show every input behind one segment, where it came from, and every item's points."""

@@ -89,9 +89,7 @@ def raster_counter(raster: Raster, band: int, per_km2: bool) -> Counter:
             grids = np.stack([np.where(known, cells, 0.0), known])
             work = np.sum((2 * across[members] + 2) * (2 * along[members] + 2))
             for i in np.array_split(members, min(int(work // _CELLS_AT_ONCE) + 1, len(members))):
-                sums[:, i] = _area_sums(
-                    grids, column[i] - window.column, row[i] - window.row, metres[i], radius[i]
-                )
+                sums[:, i] = _area_sums(grids, column[i] - window.column, row[i] - window.row, metres[i], radius[i])
         people = np.nan_to_num(sums[0] / (1e6 if per_km2 else np.abs(determinant(metres))))
         return people, sums[1] / (np.pi * radius**2)
 

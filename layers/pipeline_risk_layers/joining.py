@@ -92,7 +92,7 @@ def _read_parts(source: Vector, notices: Notices) -> _Parts:
             f"the earth in {source.plane.crs.name}. Mend them, or give the right system with --crs."
         )
     lon = np.where(np.abs(lon) > 180, wrapped(lon), lon)
-    length = np.bincount(part, span_lengths(lon, lat, part)[1])
+    length = np.bincount(part, span_lengths(lon, lat, part)[1]).astype(float)
     has_length = length >= SHORTEST_LINE_M
     if not has_length.any():
         raise InputError(f"{source.name}: every line has zero length. Give the pipeline's centre line.")

@@ -51,9 +51,7 @@ def near_runs(routes: Routes, layer: Vector, distance_m: float, notices: Notices
     return total.with_values((total.values > 0).astype(float))
 
 
-def snap_points(
-    routes: Routes, layer: Vector, within_m: float, notices: Notices
-) -> tuple[Ints, Floats, Ints]:
+def snap_points(routes: Routes, layer: Vector, within_m: float, notices: Notices) -> tuple[Ints, Floats, Ints]:
     """The route, position and feature row of each point that lies within `within_m` of a route.
 
     A point belongs to the nearest route, and to any other no more than a metre further off, as at a junction.

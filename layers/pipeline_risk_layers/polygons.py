@@ -38,9 +38,7 @@ def runs_inside(corridor: Corridor) -> tuple[Runs, float]:
 
     span = np.searchsorted(spans.start, cuts[:-1], side="right") - 1
     share = ((cuts[:-1] + cuts[1:]) / 2 - spans.start[span]) / (spans.end - spans.start)[span]
-    stretch, polygon = corridor.inside(
-        corridor.x0[span] + share * dx[span], corridor.y0[span] + share * dy[span]
-    )
+    stretch, polygon = corridor.inside(corridor.x0[span] + share * dx[span], corridor.y0[span] + share * dy[span])
     order = np.lexsort((polygon, shapely.area(corridor.shapes)[polygon], stretch))
     held, first, count = np.unique(stretch[order], return_index=True, return_counts=True)
     rows = np.full(len(span), np.nan)

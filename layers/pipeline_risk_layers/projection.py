@@ -18,9 +18,7 @@ def parse_crs(text: Any) -> CRS:
     try:
         return CRS.from_user_input(text)
     except CRSError:
-        raise InputError(
-            f"crs: '{text}' is not a coordinate system. Give a code such as EPSG:32749."
-        ) from None
+        raise InputError(f"crs: '{text}' is not a coordinate system. Give a code such as EPSG:32749.") from None
 
 
 def describe_crs(crs: CRS) -> str:

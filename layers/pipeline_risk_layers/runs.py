@@ -42,7 +42,7 @@ class Runs:
         places, slot = np.unique(np.concatenate([[0.0], starts, ends]), return_inverse=True)
         running = np.cumsum(np.bincount(slot, np.concatenate([[0.0], weights, -weights])))
         # Rounding clears what is left of a weight after it has been added and taken away.
-        return cls.of(places, np.round(running, 6) + 0.0)
+        return cls.of(places, np.round(running, 6).astype(float) + 0.0)
 
     def at(self, positions: Floats) -> Floats:
         return self.values[np.searchsorted(self.starts, positions, side="right") - 1]

@@ -17,9 +17,7 @@ _CRS = "EPSG:32749"  # UTM zone 49 south
 _CELL_M = 100
 
 # Kilometres east and south of the start, with a gentle weave so that no stretch is ruler-straight.
-_BENDS = np.array(
-    [(0, 0), (-3, 3), (-7, 5), (-9, 10), (-6, 14), (-1, 16), (1, 21), (5, 24), (11, 25), (14, 28)]
-)
+_BENDS = np.array([(0, 0), (-3, 3), (-7, 5), (-9, 10), (-6, 14), (-1, 16), (1, 21), (5, 24), (11, 25), (14, 28)])
 _START = np.array([681_000.0, 9_206_500.0])
 
 # Each town's chainage (km), offset to the side (km), spread (km) and peak density (people per km2).
@@ -98,16 +96,12 @@ def _vectors(route: shapely.LineString) -> dict[str, dict[str, list[Any]]]:
 
 
 def _write_vector(columns: dict[str, list[Any]], path: Path) -> None:
-    path.write_text(
-        gpd.GeoDataFrame(columns, crs=_CRS).to_json(drop_id=True, to_wgs84=True), encoding="utf-8"
-    )
+    path.write_text(gpd.GeoDataFrame(columns, crs=_CRS).to_json(drop_id=True, to_wgs84=True), encoding="utf-8")
 
 
 def _write_population(route: shapely.LineString, path: Path) -> None:
     west, south, east, north = np.round(route.buffer(3000).bounds, -3)
-    x, y = np.meshgrid(
-        np.arange(west, east, _CELL_M) + _CELL_M / 2, np.arange(north, south, -_CELL_M) - _CELL_M / 2
-    )
+    x, y = np.meshgrid(np.arange(west, east, _CELL_M) + _CELL_M / 2, np.arange(north, south, -_CELL_M) - _CELL_M / 2)
     density = np.full(x.shape, float(_COUNTRYSIDE_PER_KM2))
     for km, offset_km, spread_km, peak in _TOWNS:
         centre = _beside(route, km, offset_km)
@@ -115,9 +109,7 @@ def _write_population(route: shapely.LineString, path: Path) -> None:
     people = np.round(density * (_CELL_M / 1000) ** 2, 2).astype("float32")
     place = {"crs": _CRS, "transform": rasterio.Affine(_CELL_M, 0, west, 0, -_CELL_M, north)}
     size = {"height": x.shape[0], "width": x.shape[1], "count": 1}
-    with rasterio.open(
-        path, "w", driver="GTiff", dtype="float32", compress="deflate", **place, **size
-    ) as raster:
+    with rasterio.open(path, "w", driver="GTiff", dtype="float32", compress="deflate", **place, **size) as raster:
         raster.write(people, 1)
 
 

@@ -26,7 +26,7 @@ _OVERRULERS = {
 
 
 def distance(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+    return f"{metres:,.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,7 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
         "operating_pressure is above maop": tidy(inputs["operating_pressure"] / inputs["maop"]) > 1,
         "The wall is too thin to hold maop without yielding": yields & measured,
         "With diameter, maop or grade assumed, the wall is too thin to hold maop": yields & ~measured,
-        "test_pressure is below maop, and earns no credit": tidy(inputs["test_pressure"] / inputs["maop"])
-        < 1,
+        "test_pressure is below maop, and earns no credit": tidy(inputs["test_pressure"] / inputs["maop"]) < 1,
         "fitting_rating is below maop": tidy(inputs["fitting_rating"] / inputs["maop"]) < 1,
         "Blowdown earns no credit, since it needs isolation A or B": (
             inputs.choice("mitigation").among("blowdown") & inputs.choice("isolation").among("C")

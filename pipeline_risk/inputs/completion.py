@@ -37,9 +37,7 @@ def _put(inputs: Columns, name: str, values: Floats | float, origin: Origin, whe
         inputs.origins[name] = np.where(where, np.int8(origin), inputs.origins[name])
 
 
-def _fill(
-    inputs: Columns, name: str, values: Floats | float, origin: Origin, where: Bools | bool = True
-) -> None:
+def _fill(inputs: Columns, name: str, values: Floats | float, origin: Origin, where: Bools | bool = True) -> None:
     _put(inputs, name, values, origin, (inputs.origins[name] == Origin.ABSENT) & where)
 
 
@@ -73,14 +71,10 @@ def _let_local_answers_beat_points(inputs: Columns, parser: Parser) -> None:
         name = f"{item}_points"
         if not inputs.origins[name].any():
             continue
-        beneath = [
-            inputs.origins[f.name] for f in parser.fields.values() if f.item and item in lineage(f.item)
-        ]
+        beneath = [inputs.origins[f.name] for f in parser.fields.values() if f.item and item in lineage(f.item)]
         if beneath:
             local = np.maximum.reduce(beneath)
-            _put(
-                inputs, name, np.nan, Origin.ABSENT, (local >= Origin.COLUMN) & (local > inputs.origins[name])
-            )
+            _put(inputs, name, np.nan, Origin.ABSENT, (local >= Origin.COLUMN) & (local > inputs.origins[name]))
 
 
 def _derive_pipe(inputs: Columns, parser: Parser, model: Constants) -> None:
@@ -119,9 +113,7 @@ def _derive_corrosion(inputs: Columns, parser: Parser, model: Constants) -> None
         [high, medium, low],
         np.nan,
     )
-    by_ph = steps_from(
-        inputs["soil_ph"], [soil["high_under_ph"], soil["medium_under_ph"]], [high, medium, low]
-    )
+    by_ph = steps_from(inputs["soil_ph"], [soil["high_under_ph"], soil["medium_under_ph"]], [high, medium, low])
     _worst(
         inputs,
         parser,
@@ -154,17 +146,12 @@ def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> N
             return read(table[question]) if question in table else np.nan
 
         def by_class(name: str) -> Floats:
-            return inputs.choice(name).map(
-                lambda label: proposed(rules[name][label]), proposed(rules[name]["unknown"])
-            )
+            return inputs.choice(name).map(lambda label: proposed(rules[name][label]), proposed(rules[name]["unknown"]))
 
         return [
             (by_class("land_use"), origins["land_use"]),
             (by_class("population_class"), origins["population"]),
-            *(
-                (np.where(inputs.yes(n), proposed(rules["features"][n]), np.nan), origins[n])
-                for n in _FEATURES
-            ),
+            *((np.where(inputs.yes(n), proposed(rules["features"][n]), np.nan), origins[n]) for n in _FEATURES),
         ]
 
     blind = np.isnan(inputs["land_use"]) & np.isnan(inputs["population_class"])

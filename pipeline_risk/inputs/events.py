@@ -42,9 +42,7 @@ def read_events(
         "the columns 'from' and 'to' (in metres, or with a unit, as in from_km)",
         notices,
     )
-    route_at = next(
-        (at for at, name in enumerate(table.header) if key(name) in ("route_id", "route", "routeid")), None
-    )
+    route_at = next((at for at, name in enumerate(table.header) if key(name) in ("route_id", "route", "routeid")), None)
     ends = [found for end in ("from", "to") if (found := _end_column(table.header, end))]
     columns = _input_columns(table, {route_at, *(at for at, _ in ends)}, parser, notices)
     numeric = [at for at, _ in ends] + [at for at, field, _ in columns if field.kind == "quantity"]
@@ -58,9 +56,7 @@ def read_events(
             try:
                 values.append(parser.parse(field, event.cells[at], unit, decimal))
             except InputError as error:
-                raise InputError(
-                    f"{table.name}, row {event.row}, column '{table.header[at]}': {error}"
-                ) from None
+                raise InputError(f"{table.name}, row {event.row}, column '{table.header[at]}': {error}") from None
         runs = _runs(events, values, f"{table.name}: {field.name}")
         sources.append(Source(field.name, Origin.EVENT, runs, f"event table {table.name}"))
     return table, sources
@@ -103,9 +99,7 @@ def _place(
 ) -> list[_Event]:
     """Each row as positions, in order along the routes."""
     if route_at is None and len(routes.ids) > 1:
-        raise InputError(
-            f"{table.name} needs a route_id column, since there are routes {listing(routes.ids)}."
-        )
+        raise InputError(f"{table.name} needs a route_id column, since there are routes {listing(routes.ids)}.")
     index = {route_id: at for at, route_id in enumerate(routes.ids)}
     events, overlong, short = [], [], []
     for row, cells in table.rows:
@@ -120,9 +114,7 @@ def _place(
             if end <= start:
                 raise InputError(f"'to' ({end:g} m) must be beyond 'from' ({start:g} m).")
             if start >= last - first:
-                raise InputError(
-                    f"it starts at {start:g} m, but route {route_id} is {last - first:.1f} m long."
-                )
+                raise InputError(f"it starts at {start:g} m, but route {route_id} is {last - first:.1f} m long.")
         except InputError as error:
             raise InputError(f"{table.name}, row {row}: {error}") from None
         if end > last - first + SLIVER_M:

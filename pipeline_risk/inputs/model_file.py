@@ -112,11 +112,7 @@ def _merged(base: Constants, changes: Constants, path: tuple[str, ...]) -> dict[
                 raise InputError(f"the limits in {place} must rise from first to last.")
             merged[name] = value
         else:
-            form = (
-                "a table"
-                if isinstance(example, dict)
-                else f"of the same form and sign as {json.dumps(example)}"
-            )
+            form = "a table" if isinstance(example, dict) else f"of the same form and sign as {json.dumps(example)}"
             raise InputError(f"{place} must be {form}, not {json.dumps(value, default=str)}.")
     return merged
 

@@ -10,9 +10,7 @@ from pipeline_risk_layers.problems import InputError
 DecimalMark = Literal[".", ",", "unsure"] | None
 """What a table's other cells show. With None a dot is decimal; with `unsure`, 1.200 is refused too."""
 
-_QUANTITY = re.compile(
-    r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)(?:e[+-]?\d+)?)\s*(.*)", re.I | re.S
-)
+_QUANTITY = re.compile(r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)(?:e[+-]?\d+)?)\s*(.*)", re.I | re.S)
 _MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%b %Y", "%B %Y")
 
 

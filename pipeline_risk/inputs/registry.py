@@ -76,7 +76,7 @@ def _surroundings(model: Constants) -> list[Field]:
         _choice("land_use", "Land use", [name for name in rules["land_use"] if name != "unknown"], key=True,
                 otherwise="unknown"),
         _choice("soil_corrosivity", "A rating of the soil's attack on steel", ("low", "medium", "high"), key=True,
-                item="soil", otherwise="from soil_resistivity and soil_ph; else unknown, which scores as high"),
+                item="soil", otherwise="from soil_resistivity and soil_ph, or else unknown"),
         _measure("soil_resistivity", "Soil resistivity", "resistivity", "ohm-cm", 1, 1e9, item="soil"),
         _measure("soil_ph", "Soil pH", "number", "", 1, 12, item="soil"),
         _choice("soil_texture", "Soil texture; reported, and not scored", ("sand", "silt", "clay")),

@@ -54,9 +54,7 @@ def column_sources(
                 f"Choose one with --column {field.name}={column}."
             )
         columns[field.name] = field, column, unit
-    return [
-        _read_column(route, features, *columns[name], name in explicit, parser, notices) for name in columns
-    ]
+    return [_read_column(route, features, *columns[name], name in explicit, parser, notices) for name in columns]
 
 
 def _read_column(

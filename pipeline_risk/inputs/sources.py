@@ -35,11 +35,7 @@ def setting_sources(settings: Mapping[str, object], parser: Parser) -> list[Sour
             if field.name in sources:
                 raise InputError(f"{field.name} is also set by {sources[field.name].label}. Keep one.")
             # A strange product in a file is reported and left unscored; one that was typed may be a slip.
-            if (
-                field.kind == "product"
-                and number >= len(field.choices)
-                and (hint := parser.product_hint(str(value)))
-            ):
+            if field.kind == "product" and number >= len(field.choices) and (hint := parser.product_hint(str(value))):
                 raise InputError(f"'{value}' is not a known product. {hint} A model file can add new ones.")
         except InputError as error:
             raise InputError(f"setting {label}: {error}") from None

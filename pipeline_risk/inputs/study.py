@@ -99,9 +99,7 @@ def load_study(route: PathLike | gpd.GeoDataFrame, options: Mapping[str, Any], n
     for option in ("population_field", "population_kind", "soil_field", "land_use_field", "land_use_scheme"):
         layer = option.rpartition("_")[0]
         if given.get(option) and getattr(study, layer) is None:
-            raise InputError(
-                f"{place}{option} is given, but no {layer} layer. Add --{layer.replace('_', '-')} FILE."
-            )
+            raise InputError(f"{place}{option} is given, but no {layer} layer. Add --{layer.replace('_', '-')} FILE.")
     return study
 
 

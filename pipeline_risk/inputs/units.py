@@ -27,7 +27,8 @@ def _scaled(scales: dict[str, float]) -> dict[str, Unit]:
 _PRESSURES = {"bar": 1e5, "psi": PSI_PA, "kPa": 1e3, "MPa": 1e6, "Pa": 1.0}
 
 DIMENSIONS: dict[str, dict[str, Unit]] = {
-    "length": _scaled({"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3, "in": INCH_M, "ft": FOOT_M, "yd": 3 * FOOT_M, "mi": MILE_M}),
+    "length": _scaled({"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3})
+    | _scaled({"in": INCH_M, "ft": FOOT_M, "yd": 3 * FOOT_M, "mi": MILE_M}),
     "pressure": _scaled({**_PRESSURES, **{f"{name}g": scale for name, scale in _PRESSURES.items()}, "kg/cm2": 98_066.5})
     | {f"{name}a": Unit(scale, -ATMOSPHERE_PA) for name, scale in _PRESSURES.items()},
     "stress": _scaled({"MPa": 1e6, "ksi": 1000 * PSI_PA, "psi": PSI_PA, "kPa": 1e3, "N/mm2": 1e6}),

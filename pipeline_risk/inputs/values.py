@@ -42,7 +42,7 @@ class OutOfRange(InputError):
 def is_unknown(value: object) -> bool:
     if isinstance(value, str):
         return value.strip().casefold() in _UNKNOWN
-    return np.ndim(value) == 0 and bool(pd.isna(value) or value == -9999)
+    return pd.api.types.is_scalar(value) and bool(pd.isna(value) or value == -9999)
 
 
 class Parser:
@@ -54,18 +54,14 @@ class Parser:
         self.labels = {name: list(field.choices) for name, field in self.fields.items() if field.is_named}
         self._answers = model["muhlbauer"]["answers"]
         self._products = {
-            key(name): product
-            for product, entry in model["products"].items()
-            for name in entry.get("names", [])
+            key(name): product for product, entry in model["products"].items() for name in entry.get("names", [])
         } | {key(product): product for product in model["products"]}
         settable = [field for field in self.fields.values() if field.settable]
         self._named = {name: field for field in settable for name in (field.name, *field.aliases)}
 
     def find(self, heading: str) -> tuple[Field, str] | None:
         """The field that a name means, and any unit that ends the name, as in `diameter_in`."""
-        heading = (
-            re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", heading) if key(heading) not in self._named else heading
-        )
+        heading = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", heading) if key(heading) not in self._named else heading
         words = key(heading.replace("/", " per ").replace('"', " in")).split("_")
         for end in range(len(words), 0, -1):
             field, unit = self._named.get("_".join(words[:end])), " ".join(words[end:])
@@ -99,14 +95,10 @@ class Parser:
             if day > self.as_of or day.year < 1800:
                 raise OutOfRange(f"{day} is not between 1800 and the date of the assessment, {self.as_of}.")
             return float(day.toordinal())
-        text = (
-            "+".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else str(value).strip()
-        )
+        text = "+".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else str(value).strip()
         if field.kind == "product":
             return self.code(field.name, self._products.get(key(text), text))
-        return self.code(
-            field.name, self._several(field, text) if field.kind == "choices" else self._one(field, text)
-        )
+        return self.code(field.name, self._several(field, text) if field.kind == "choices" else self._one(field, text))
 
     def code(self, name: str, label: str) -> float:
         labels = self.labels[name]
@@ -132,9 +124,7 @@ class Parser:
     def _several(self, field: Field, text: str) -> str:
         if key(text) == "all":
             table = self._answers[field.name]
-            chosen = {
-                name for name in field.choices if table[name] > 0 and name not in (*_ALONE, "not_needed")
-            }
+            chosen = {name for name in field.choices if table[name] > 0 and name not in (*_ALONE, "not_needed")}
         else:
             chosen = {self._one(field, part.strip()) for part in re.split("[+,;|]", text) if part.strip()}
         if len(chosen) > 1 and (alone := chosen.intersection(_ALONE)):
@@ -154,9 +144,7 @@ def parse_quantity(field: Field, value: object, unit: str = "", decimal: Decimal
     found = find_unit(name, field.dimension)
     units = unit_names(field.dimension)
     if found is None and not name:
-        raise InputError(
-            f"'{value}' needs a unit, as in {number:g}{field.unit}. Units: {listing(units, 20)}."
-        )
+        raise InputError(f"'{value}' needs a unit, as in {number:g}{field.unit}. Units: {listing(units, 20)}.")
     if found is None:
         mend = suggestion(name, units) or "It takes a plain number."
         raise InputError(f"'{name}' is not a unit of {field.name}. {mend}")

@@ -36,8 +36,7 @@ class Assessment:
         self._inputs = scored.reading.study.paths()
 
     def __repr__(self) -> str:
-        summary = self._summary
-        return f"<Assessment of {summary['name']}: {summary['segments']:,} segments, {summary['length_m'] / 1000:,.1f} km>"
+        return "<Assessment of {name}: {segments:,} segments, {length_m:,.0f} m>".format(**self._summary)
 
     @property
     def segments(self) -> gpd.GeoDataFrame:
@@ -51,7 +50,7 @@ class Assessment:
 
     def explain(self, segment_id: str) -> dict[str, Any]:
         """Every input behind a segment with its origin, each item's points, and each hole's consequence."""
-        rows = self._details.filter(pc.field(_ID) == _as_stored(segment_id))
+        rows = self._details.filter(pc.field(_ID) == str(segment_id))
         return _explained(rows, segment_id, "this assessment")
 
     def write(self, folder: PathLike, formats: Iterable[str] | str | None = None) -> list[Path]:
@@ -60,9 +59,7 @@ class Assessment:
             name: partial(write, self._segments, self._summary)
             for name, write in (FORMATS[chosen] for chosen in chosen_formats(formats))
         }
-        writers[DETAILS_FILE] = partial(
-            pq.write_table, self._details, compression="zstd", row_group_size=20_000
-        )
+        writers[DETAILS_FILE] = partial(pq.write_table, self._details, compression="zstd", row_group_size=20_000)
         text = orjson.dumps(self._summary, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
         writers[SUMMARY_FILE] = lambda path: path.write_bytes(text)
         return write_all(Path(folder), writers, self._inputs)
@@ -72,11 +69,9 @@ def explain(folder: PathLike, segment_id: str) -> dict[str, Any]:
     """`Assessment.explain`, for an assessment that was written to a folder."""
     path = Path(folder, DETAILS_FILE)
     if not path.is_file():
-        raise InputError(
-            f"{folder} has no {DETAILS_FILE}. Give the folder that an assessment was written to."
-        )
+        raise InputError(f"{folder} has no {DETAILS_FILE}. Give the folder that an assessment was written to.")
     try:
-        rows = pq.read_table(path, filters=pc.field(_ID) == _as_stored(segment_id))
+        rows = pq.read_table(path, filters=pc.field(_ID) == str(segment_id))
         version = json.loads(rows.schema.metadata[METADATA_KEY])["format_version"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged. Run the assessment again.") from None
@@ -85,11 +80,7 @@ def explain(folder: PathLike, segment_id: str) -> dict[str, Any]:
     return _explained(rows, segment_id, str(folder))
 
 
-def _as_stored(segment_id: str) -> str:
-    return str(segment_id).strip().upper()
-
-
 def _explained(rows: pa.Table, segment_id: str, place: str) -> dict[str, Any]:
     if not rows.num_rows:
-        raise InputError(f"There is no segment '{segment_id}' in {place}. Give a segment_id, such as R1-1.")
+        raise InputError(f"There is no segment '{segment_id}' in {place}. Give a segment_id, such as 1-S1.")
     return explanation(rows)

@@ -56,16 +56,12 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
         **{f"input.{field.name}": inputs[field.name] for field in used},
         **{f"origin.{field.name}": inputs.origins[field.name] for field in used},
         **{f"points.{item}": results.scores.points[item] for item in ITEMS},
-        **{
-            f"hole.{hole}.{name}": values[at]
-            for name, values in by_hole.items()
-            for at, hole in enumerate(HOLES)
-        },
+        **{f"hole.{hole}.{name}": values[at] for name, values in by_hole.items() for at, hole in enumerate(HOLES)},
         **{f"cost.{part}": cost for part, cost in results.costs_usd.items()},
     }
-    properties = pa.Table.from_pandas(
-        pd.DataFrame(segments.drop(columns="geometry")), preserve_index=False
-    ).take(segment)
+    properties = pa.Table.from_pandas(pd.DataFrame(segments.drop(columns="geometry")), preserve_index=False).take(
+        segment
+    )
     columns = {
         **{f"segment.{name}": properties[name] for name in properties.column_names},
         "piece.from_m": np.round(scored.cut.pieces[rows] - origin_m, 3),
@@ -85,9 +81,8 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
                 "scale": field.shown_in.scale,
                 "offset": field.shown_in.offset,
                 "labels": inputs.labels.get(field.name),
-                "sources": {
-                    _ORIGIN_NAMES[s.origin]: s.label for s in scored.sources if s.field == field.name
-                },
+                "sources": {"derived": field.otherwise or "from other inputs"}
+                | {_ORIGIN_NAMES[s.origin]: s.label for s in scored.sources if s.field == field.name},
             }
             for field in used
         },
@@ -113,9 +108,7 @@ def _tidied(value: Any) -> Any:
 
 
 def _under(prefix: str, row: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        name.removeprefix(f"{prefix}."): value for name, value in row.items() if name.startswith(f"{prefix}.")
-    }
+    return {name.removeprefix(f"{prefix}."): value for name, value in row.items() if name.startswith(f"{prefix}.")}
 
 
 def _piece(raw: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any]:
@@ -149,9 +142,7 @@ def _piece(raw: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any
         "governs": [measure for measure, governs in _under("governs", row).items() if governs],
         "inputs": inputs,
         "points": points,
-        "holes": None
-        if row["cost.property"] is None
-        else {hole: _under(f"hole.{hole}", row) for hole in HOLES},
+        "holes": None if row["cost.property"] is None else {hole: _under(f"hole.{hole}", row) for hole in HOLES},
         "costs_usd": _under("cost", row),
     }
 

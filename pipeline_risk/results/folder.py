@@ -16,9 +16,7 @@ DETAILS_FILE = "details.parquet"
 
 
 def chosen_formats(formats: Iterable[str] | str | None) -> list[str]:
-    names = (
-        formats.split(",") if isinstance(formats, str) else DEFAULT_FORMATS if formats is None else formats
-    )
+    names = formats.split(",") if isinstance(formats, str) else DEFAULT_FORMATS if formats is None else formats
     chosen = list(dict.fromkeys(name.strip().lower() for name in names))
     for name in chosen:
         if name not in FORMATS:
@@ -26,9 +24,7 @@ def chosen_formats(formats: Iterable[str] | str | None) -> list[str]:
     return chosen
 
 
-def write_all(
-    folder: Path, writers: Mapping[str, Callable[[Path], object]], inputs: Iterable[Path]
-) -> list[Path]:
+def write_all(folder: Path, writers: Mapping[str, Callable[[Path], object]], inputs: Iterable[Path]) -> list[Path]:
     """Write every file aside, and move them in only when all are whole."""
     targets = [folder / name for name in writers]
     try:
@@ -46,9 +42,7 @@ def write_all(
                 write(Path(aside, name))
             _move_in(Path(aside), targets)
     except (OSError, DataSourceError, DataLayerError) as error:
-        cause = (
-            "it is a file, not a folder" if folder.is_file() else getattr(error, "strerror", None) or error
-        )
+        cause = "it is a file, not a folder" if folder.is_file() else getattr(error, "strerror", None) or error
         raise InputError(f"Cannot write to {folder}: {cause}. Nothing there was changed.") from None
     return targets
 

@@ -55,9 +55,7 @@ def write_geopackage(segments: gpd.GeoDataFrame, summary: Summary, path: Path) -
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": f"{summary['as_of']}T00:00:00.000Z"})
     try:
         # Version 1.4, the default, makes GDAL before 3.7 warn.
-        pyogrio.write_dataframe(
-            segments, path, layer="segments", driver="GPKG", dataset_options={"VERSION": "1.2"}
-        )
+        pyogrio.write_dataframe(segments, path, layer="segments", driver="GPKG", dataset_options={"VERSION": "1.2"})
     finally:
         pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
 

@@ -9,6 +9,7 @@ from ..inputs.values import Parser
 from ..models.columns import Columns, Constants
 from ..models.evaluation import Evaluation
 from ..models.muhlbauer.items import LEAK_FACTORS
+from ..models.products import fluid_of
 
 
 def report_gaps(
@@ -25,9 +26,7 @@ def report_gaps(
                 f"{_why_not(name, parser, model)}",
             )
         if (unscored := no_band & rows).any():
-            needed = [
-                f"{item}_points" for item in LEAK_FACTORS if np.isnan(scores.points[item][unscored]).any()
-            ]
+            needed = [f"{item}_points" for item in LEAK_FACTORS if np.isnan(scores.points[item][unscored]).any()]
             notices.add(
                 "warning",
                 f"'{name}' has no relative risk score or band on {places.length(unscored)}, which does not "
@@ -38,12 +37,26 @@ def report_gaps(
             "note",
             f"The leak impact factor is 0 on {places(harmless)}, so the score is null and the band very_low.",
         )
+    largest_m = model["surroundings"]["population"]["largest_circle_m"]
+    if (vast := results.impact_radius_m > largest_m).any():
+        notices.add(
+            "warning",
+            f"The impact radius is over {largest_m / 1000:g} km on {places(vast)}, far beyond what the API 581 fits "
+            "were made for, so people_in_radius is null. Use a dispersion model there.",
+        )
+    if (puff := fluid_of(inputs, model).among("HF") & results.consequence.release.instantaneous.any(axis=0)).any():
+        notices.add(
+            "warning",
+            f"The toxic area on {places(puff)} rests on a constant for sudden HF releases that our sources misprint. "
+            "Check api581.fluids.HF against the standard.",
+        )
     toxic_radius = np.sqrt(results.consequence.toxic_injury_m2[-1] / np.pi)
     if (beyond := toxic_radius > 1.001 * results.impact_radius_m).any():
         notices.add(
             "warning",
-            f"On {places(beyond)}, the toxic cloud of a rupture (a circle of up to {toxic_radius[beyond].max():,.0f} m) "
-            "is larger than the impact circle, which is for fire. people_in_radius does not count everyone at risk.",
+            f"On {places(beyond)}, the toxic cloud of a rupture is larger than the impact circle, which is for "
+            f"fire: as a circle, its radius is up to {toxic_radius[beyond].max():,.0f} m. people_in_radius does not "
+            "count everyone at risk.",
         )
 
 

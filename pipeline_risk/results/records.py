@@ -12,7 +12,4 @@ def plain(column: pd.Series) -> list[Any]:
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     names = list(table.columns)
-    return [
-        dict(zip(names, row, strict=True))
-        for row in zip(*(plain(table[name]) for name in names), strict=True)
-    ]
+    return [dict(zip(names, row, strict=True)) for row in zip(*(plain(table[name]) for name in names), strict=True)]

@@ -1,5 +1,7 @@
 """The scored pieces of the routes, and which of them speak for each segment."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,9 +43,14 @@ class Scored:
 
     @cached_property
     def segment_ids(self) -> list[str]:
-        """R3-17 is the 17th segment of the third route. No text of the user's is in it, so it is safe anywhere."""
-        route, place = expand(np.bincount(self.reading.routes.route_at(self.cut.segments[:-1])))
-        return [f"R{r + 1}-{p + 1}" for r, p in zip(route.tolist(), place.tolist(), strict=True)]
+        """`12-S3` is the third segment of route 12, in characters that are safe in a URL, a shell or a cell."""
+        routes = self.reading.routes
+        stems = [re.sub(r"[^A-Za-z0-9~-]+", "_", name).strip("_~-")[:40] for name in routes.ids]
+        # No stem has a dot, so one made distinct by its route's number cannot clash.
+        uses = Counter(stems)
+        stems = [s if s and uses[s] == 1 else f"{s or 'route'}.{at + 1}" for at, s in enumerate(stems)]
+        route, place = expand(np.bincount(routes.route_at(self.cut.segments[:-1])))
+        return [f"{stems[r]}-S{p + 1}" for r, p in zip(route.tolist(), place.tolist(), strict=True)]
 
     @cached_property
     def worst(self) -> dict[str, Ints]:
@@ -53,9 +60,7 @@ class Scored:
         area, cost = -self.results.consequence.area_m2, -self.cost_usd
         measures = {"risk": [*risk, cost], "area": [area, *risk, cost], "cost": [cost, *risk]}
         return {
-            measure: np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[
-                self.cut.first_piece
-            ]
+            measure: np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[self.cut.first_piece]
             for measure, keys in measures.items()
         }
 

@@ -42,9 +42,7 @@ def segment_table(scored: Scored) -> gpd.GeoDataFrame:
         "population_class": named("population_class"),
         "impact_radius_m": scored.highest(results.impact_radius_m),
         "people_in_radius": scored.highest(scored.people),
-        "population_per_km2": scored.mean(
-            np.where(inputs.known("population"), 1e6 * inputs["population"], np.nan)
-        ),
+        "population_per_km2": scored.mean(np.where(inputs.known("population"), 1e6 * inputs["population"], np.nan)),
         **{index: scores.points[index][risk] for index in INDICES},
         "index_sum": scores.index_sum[risk],
         "weakest_index": scores.weakest_index[risk],
@@ -56,9 +54,7 @@ def segment_table(scored: Scored) -> gpd.GeoDataFrame:
         "cof_damage_area_m2": consequence.damage_area_m2[area],
         "cof_injury_area_m2": consequence.injury_area_m2[area],
         "cof_area_m2": consequence.area_m2[area],
-        "cof_category": area_category(
-            consequence.area_m2[area], scored.reading.model.constants["api581"]
-        ).names(),
+        "cof_category": area_category(consequence.area_m2[area], scored.reading.model.constants["api581"]).names(),
         "cof_usd": scored.cost_usd[cost],
         "assumed": _assumed_names(scored),
     }
@@ -96,7 +92,5 @@ def _assumed_names(scored: Scored) -> NDArray[Any]:
     on_piece = np.column_stack(list(scored.assumed.values())) & scored.cut.counts[:, None]
     masks = np.logical_or.reduceat(on_piece, scored.cut.first_piece)
     packed = np.ascontiguousarray(np.packbits(masks, axis=1))
-    _, first, pattern = np.unique(
-        packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
-    )
+    _, first, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
     return np.array([",".join(names[masks[row]]) for row in first], dtype=object)[pattern]

@@ -59,16 +59,13 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         "length_by_band_m": dict(zip([*BANDS, "not_scored"], np.roll(by_band, -1).tolist(), strict=True)),
         "worst_segments": records(worst[_WORST_PROPERTIES]),
         "coverage": {
-            role: extent(reading.layers[role].touched_m if role in reading.layers else 0)
-            for role in AREA_LAYERS
+            role: extent(reading.layers[role].touched_m if role in reading.layers else 0) for role in AREA_LAYERS
         }
         | {role: extent(layer.touched_m) for role, layer in reading.layers.items()},
         "read": reading.files,
         "settings": {name: str(value) for name, value in study.set.items()},
         "columns": {
-            s.field: s.label.removeprefix("route column ")
-            for s in scored.sources
-            if s.origin == Origin.COLUMN
+            s.field: s.label.removeprefix("route column ") for s in scored.sources if s.origin == Origin.COLUMN
         },
         "segmentation": {"max_length_m": study.max_length, "fixed_length_m": study.fixed_length},
         "model": {
@@ -97,10 +94,9 @@ def _assumption(scored: Scored, field: Field) -> str:
 
 def screening_label(summary: dict[str, Any]) -> str | None:
     """One sentence on the key inputs that were assumed, if any were."""
-    names = [
-        entry["input"].replace("_", " ")
-        + ("" if entry["share"] > 0.995 else f" ({max(entry['share'], 0.01):.0%} of the length)")
-        for entry in summary["assumed"]
-        if entry["key"]
-    ]
+    names = [entry["input"].replace("_", " ") + _where(entry["share"]) for entry in summary["assumed"] if entry["key"]]
     return f"Screening on assumptions. Not known, and so assumed: {', '.join(names)}." if names else None
+
+
+def _where(share: float) -> str:
+    return "" if share > 0.995 else f" (on {'under 1%' if share < 0.01 else f'{share:.0%}'} of the length)"

@@ -45,10 +45,8 @@ def _presence(routes: Routes, layer: Layer, within_m: float, value: float, notic
     return cells.runs.recoded(np.where(np.array(cells.distinct, dtype=float) > 0, value, np.nan))
 
 
-def _ground_movement(
-    routes: Routes, layer: Layer, within_m: float, parser: Parser, notices: Notices
-) -> Attached:
-    """Ratings where the layer has them. Features with no low rating among them are hazard zones, and the rest is low."""
+def _ground_movement(routes: Routes, layer: Layer, within_m: float, parser: Parser, notices: Notices) -> Attached:
+    """Ratings where the layer has them. Features with no low rating are hazard zones, and the rest is low."""
     none, low, _, high = (parser.code("land_movement", rating) for rating in _RATINGS)
     rated = ["1"] if isinstance(layer, Raster) else fields_like(layer, _RATING_NAMES)[:1]
     if rated:
@@ -59,13 +57,9 @@ def _ground_movement(
     touched_m = runs.known_m(routes.length_m)
     zones_only = isinstance(layer, Vector) and not np.isin(runs.values, [none, low]).any()
     if zones_only and 0 < touched_m < routes.length_m - SLIVER_M:
-        notices.add(
-            "note", f"{layer.name} is read as a map of hazard zones: outside them, land_movement is low."
-        )
+        notices.add("note", f"{layer.name} is read as a map of hazard zones: outside them, land_movement is low.")
     fields = {"field": rated[0]} if rated else {}
-    return attached(
-        "ground_movement", layer, fields, {"land_movement": runs}, touched_m, low if zones_only else np.nan
-    )
+    return attached("ground_movement", layer, fields, {"land_movement": runs}, touched_m, low if zones_only else np.nan)
 
 
 def _rating(parser: Parser, value: object) -> float:
@@ -76,9 +70,7 @@ def _rating(parser: Parser, value: object) -> float:
     return parser.parse(parser.fields["land_movement"], value)
 
 
-def attach_valves(
-    routes: Routes, layer: Layer, spacing_m: Runs, model: Constants, notices: Notices
-) -> Attached:
+def attach_valves(routes: Routes, layer: Layer, spacing_m: Runs, model: Constants, notices: Notices) -> Attached:
     """The length of each valve section. `spacing_m` is the usual spacing, which applies without a layer.
 
     A route's end is where the drawing stops, not a valve. So an end section is taken to run on for half

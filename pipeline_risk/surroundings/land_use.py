@@ -42,9 +42,7 @@ def attach_land_use(
         return classes[_code(value)]
 
     runs = decoded(found, read, layer.name, notices)
-    return attached(
-        "land_use", layer, {"field": field, **used}, {"land_use": runs}, runs.known_m(routes.length_m)
-    )
+    return attached("land_use", layer, {"field": field, **used}, {"land_use": runs}, runs.known_m(routes.length_m))
 
 
 def _code(value: object) -> str:

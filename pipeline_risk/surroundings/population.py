@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.arrays import Bools, Floats
 from pipeline_risk_layers.circles import polygon_counter, raster_counter
 from pipeline_risk_layers.corridor import Corridor
 from pipeline_risk_layers.files.layers import Layer
@@ -19,16 +19,14 @@ from pipeline_risk_layers.runs import Runs
 
 from ..inputs.checks import distance
 from ..inputs.registry import POPULATION_CLASSES
-from ..models.columns import Constants
+from ..models.columns import Columns, Constants, Origin
 from ..segmentation import middles
 from .attached import Attached, attached, fields_like, only_field
 
-_FIELD_NAMES = (
-    r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants|residents"
-)
+_FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants|residents"
 # A circle that is exactly half covered, as along a border, counts as covered despite rounding.
 _SLACK = 0.01
-SMALLEST_CIRCLE_M = 1.0
+_SMALLEST_CIRCLE_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,19 @@ class Population:
         return known * peak, known * mean / (np.pi * radius**2)
 
 
+def _countable(radius_m: Floats, rules: Constants) -> Bools:
+    """The largest toxic circles are too wide to treat as flat, and far beyond the fits that gave them."""
+    return (radius_m >= _SMALLEST_CIRCLE_M) & (radius_m <= rules["largest_circle_m"])
+
+
+def people_in_radius(inputs: Columns, radius_m: Floats, peak: Floats, model: Constants) -> Floats:
+    """The layer's peak count, or what a given density implies. Unknown where the population is assumed."""
+    rules = model["surroundings"]["population"]
+    known = inputs.known("population") & (radius_m <= rules["largest_circle_m"])
+    people = np.where(known, inputs["population"] * np.pi * radius_m**2, np.nan)
+    return np.where((inputs.origins["population"] == Origin.LAYER) & _countable(radius_m, rules), peak, people)
+
+
 def attach_population(
     routes: Routes,
     layer: Layer,
@@ -56,10 +67,8 @@ def attach_population(
     notices: Notices,
 ) -> Population:
     rules = model["surroundings"]["population"]
-    # Where there is no impact circle, the density is still wanted.
-    radius = np.where(
-        impact_radius_m.values >= SMALLEST_CIRCLE_M, impact_radius_m.values, rules["class_radius_m"]
-    )
+    # Where there is no impact circle to count in, the density is still wanted.
+    radius = np.where(_countable(impact_radius_m.values, rules), impact_radius_m.values, rules["class_radius_m"])
     impact = impact_radius_m.with_values(radius)
     wide = impact.with_values(np.maximum(impact.values, rules["class_radius_m"]))
     field, count = _counting(routes, layer, field, kind == "density", wide, rules, notices)
@@ -78,9 +87,7 @@ def attach_population(
             "only the people in the rest are counted there.",
         )
     classes = {"population_class": _classes(routes, around, enough, rules)}
-    record = attached(
-        "population", layer, {"field": field, "kind": kind}, classes, known.known_m(routes.length_m)
-    )
+    record = attached("population", layer, {"field": field, "kind": kind}, classes, known.known_m(routes.length_m))
     return Population(record, impact, near, known)
 
 
@@ -118,18 +125,12 @@ def _counting(
     if not has_polygons:
         layer.require(0, "polygons or points")
         if per_km2:
-            raise InputError(
-                f"{layer.name} holds points, which have no density. Use --population-kind count."
-            )
+            raise InputError(f"{layer.name} holds points, which have no density. Use --population-kind count.")
     field, values = _people(layer, field, has_points, notices)
     if has_points:
-        return field, lambda radius: count_points(
-            routes, radius, layer, values, rules["points_cover_m"], notices
-        )
+        return field, lambda radius: count_points(routes, radius, layer, values, rules["points_cover_m"], notices)
     spans = routes.spans(widest_m.starts)
-    counter = polygon_counter(
-        layer, Corridor(layer, spans, widest_m.at(spans.start), notices), values, per_km2
-    )
+    counter = polygon_counter(layer, Corridor(layer, spans, widest_m.at(spans.start), notices), values, per_km2)
     return field, lambda radius: count_along(routes, radius, counter)
 
 
@@ -137,15 +138,11 @@ def _people(layer: Vector, field: str | None, points: bool, notices: Notices) ->
     if field is None:
         named = fields_like(layer, _FIELD_NAMES)
         if points and not named and layer.table.select_dtypes("number").columns.empty:
-            notices.add(
-                "warning", f"{layer.name} has no column of numbers, so each point counts as one person."
-            )
+            notices.add("warning", f"{layer.name} has no column of numbers, so each point counts as one person.")
             return "one person a point", np.ones(len(layer.shapes))
         if len(named) != 1:
             held = listing(named or layer.fields, 25) or "no columns"
-            raise InputError(
-                f"{layer.name}: name the column of people with --population-field. It has: {held}."
-            )
+            raise InputError(f"{layer.name}: name the column of people with --population-field. It has: {held}.")
         field = named[0]
     column = layer.values(field)
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)

@@ -41,9 +41,7 @@ def attach_soil(
 ) -> Attached:
     fields = {key(name): field for name, field in chosen.items()} or _recognised(layer)
     for name in fields.keys() - _NAMES.keys():
-        raise InputError(
-            f"soil field {name}={fields[name]}: there is no '{name}'. {suggestion(name, _NAMES)}"
-        )
+        raise InputError(f"soil field {name}={fields[name]}: there is no '{name}'. {suggestion(name, _NAMES)}")
     unit = ""
     if "resistivity" in fields:
         fields["resistivity"], unit = _resistivity_unit(fields["resistivity"], layer, notices)
@@ -65,9 +63,7 @@ def attach_soil(
     runs = {f"soil_{name}": found[name] for name in _SCORED if name in found}
     runs["soil_texture"] = _texture(found, parser, model["surroundings"]["soil"])
     if not scored:
-        notices.add(
-            "warning", f"{layer.name}: soil corrosivity stays unknown without ph, resistivity or corrosivity."
-        )
+        notices.add("warning", f"{layer.name}: soil corrosivity stays unknown without ph, resistivity or corrosivity.")
     elif "ph" in found and len(scored) == 1:
         notices.add(
             "note",
@@ -97,9 +93,7 @@ def _resistivity_unit(text: str, layer: Layer, notices: Notices) -> tuple[str, s
         return field, unit
     if named := re.search(r"ohm_?c?m$", key(text)):
         return text, named[0]
-    notices.add(
-        "note", f"{layer.name}: resistivity is read as ohm-cm. For ohm-m, give resistivity={text}:ohm-m."
-    )
+    notices.add("note", f"{layer.name}: resistivity is read as ohm-cm. For ohm-m, give resistivity={text}:ohm-m.")
     return text, "ohm-cm"
 
 
@@ -122,7 +116,5 @@ def _texture(found: Mapping[str, Runs], parser: Parser, rules: Constants) -> Run
         sand >= rules["sand_from_percent"],
         (clay > 0) | (clay + sand > 0),
     ]
-    implied = np.select(
-        tests, [parser.code("soil_texture", name) for name in ("clay", "sand", "silt")], np.nan
-    )
+    implied = np.select(tests, [parser.code("soil_texture", name) for name in ("clay", "sand", "silt")], np.nan)
     return Runs.of(starts, np.where(np.isnan(named), implied, named))

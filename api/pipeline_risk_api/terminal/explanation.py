@@ -49,6 +49,10 @@ def print_explanation(explanation: dict[str, Any]) -> None:
         _print_piece(out, piece)
 
 
+def _origin(origin: str, source: str | None) -> str:
+    return {"assumed": "ASSUMED", "setting": "setting", "derived": f"derived: {cell(source)}"}.get(origin, cell(source))
+
+
 def _print_piece(out: Console, piece: dict[str, Any]) -> None:
     depth: dict[str | None, int] = {None: -1}
     points = []
@@ -62,18 +66,13 @@ def _print_piece(out: Console, piece: dict[str, Any]) -> None:
     if holes := piece["holes"]:
         rows = [(title, *(cell(hole[name]) for hole in holes.values())) for name, title in _HOLE_ROWS.items()]
         out.print(table(("Hole", *(f">{name}" for name in holes)), rows), "")
-        out.print(
-            table(("Cost", ">USD"), [(part, cell(cost, 0)) for part, cost in piece["costs_usd"].items()]), ""
-        )
+        out.print(table(("Cost", ">USD"), [(part, cell(cost, 0)) for part, cost in piece["costs_usd"].items()]), "")
 
     inputs = [
         (
             name,
             "unknown" if entry["value"] is None else f"{cell(entry['value'])} {entry['unit']}",
-            cell(
-                entry["source"]
-                or {"assumed": "ASSUMED", "derived": "derived from other inputs"}[entry["origin"]]
-            ),
+            _origin(entry["origin"], entry["source"]),
         )
         for name, entry in piece["inputs"].items()
     ]

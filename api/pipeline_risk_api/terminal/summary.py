@@ -44,9 +44,7 @@ def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path
             for row in worst
         ]
         out.print(
-            table(
-                (">Rank", "Segment", "Route", ">At km", ">Score", "Land use", ">People", ">Cost, M$"), rows
-            ),
+            table((">Rank", "Segment", "Route", ">At km", ">Score", "Land use", ">People", ">Cost, M$"), rows),
             "",
         )
 
@@ -63,9 +61,7 @@ def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path
         level = "WARNING" if warning else notice["level"].capitalize()
         out.print(f"{level}: {printable(notice['message'])}", style="bold yellow" if warning else None)
     for path in stale:
-        out.print(
-            printable(f"WARNING: {path} is from an earlier run, and was not replaced."), style="bold yellow"
-        )
+        out.print(printable(f"WARNING: {path} is from an earlier run, and was not replaced."), style="bold yellow")
 
     out.print()
     for path in written:

@@ -15,10 +15,7 @@ Layer = Vector | Raster
 
 @contextmanager
 def open_layer(source: PathLike | gpd.GeoDataFrame, role: str, notices: Notices) -> Iterator[Layer]:
-    if (
-        not isinstance(source, gpd.GeoDataFrame)
-        and (path := existing(source)).suffix.lower() in RASTER_SUFFIXES
-    ):
+    if not isinstance(source, gpd.GeoDataFrame) and (path := existing(source)).suffix.lower() in RASTER_SUFFIXES:
         with closing(Raster(path)) as raster:
             yield raster
     else:

@@ -32,9 +32,7 @@ class Window:
     height: int
 
     def pick(self, cells: Floats, column: Floats, row: Floats) -> Floats:
-        return cells[
-            np.floor(row).astype(np.int64) - self.row, np.floor(column).astype(np.int64) - self.column
-        ]
+        return cells[np.floor(row).astype(np.int64) - self.row, np.floor(column).astype(np.int64) - self.column]
 
 
 class Raster:

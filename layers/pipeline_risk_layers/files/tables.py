@@ -49,9 +49,7 @@ def read_table(
             lines = _split(text, separator, name)
             for at, (_, cells) in enumerate(lines[:30]):
                 if is_header(cells):
-                    return Table(
-                        name, cells, _body(name, cells, lines[at + 1 :]), hash_files(path), separator
-                    )
+                    return Table(name, cells, _body(name, cells, lines[at + 1 :]), hash_files(path), separator)
     raise InputError(f"{name}: found no header row with {needs}.")
 
 
@@ -76,5 +74,5 @@ def _body(name: str, header: list[str], lines: list[tuple[int, list[str]]]) -> l
             )
         if any("\n" in cell and cell.count(",") + cell.count(";") >= len(header) for cell in cells):
             raise InputError(f"{name}, row {number}: a quote is opened and swallows the next row. Close it.")
-        rows.append((number, [*cells, *[""] * len(header)][: len(header)]))
+        rows.append((number, [*cells[: len(header)], *[""] * (len(header) - len(cells))]))
     return rows

@@ -75,9 +75,7 @@ def single_parts(shapes: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     return parts[filled], owner[filled]
 
 
-def read_vector(
-    source: PathLike | gpd.GeoDataFrame, role: str, notices: Notices, crs: CRS | None = None
-) -> Vector:
+def read_vector(source: PathLike | gpd.GeoDataFrame, role: str, notices: Notices, crs: CRS | None = None) -> Vector:
     """Read features. `crs`, if given, replaces the file's own."""
     if isinstance(source, gpd.GeoDataFrame):
         name, frame = f"the {role} GeoDataFrame", source
@@ -91,9 +89,7 @@ def read_vector(
     shapes = np.array(frame.geometry.array, dtype=object)
     table = pd.DataFrame(frame.drop(columns=frame.geometry.name)).reset_index(drop=True)
     if crs is not None and frame.crs is not None and not crs.equals(frame.crs, ignore_axis_order=True):
-        notices.add(
-            "warning", f"{name} declares {describe_crs(frame.crs)}, but --crs says {describe_crs(crs)}."
-        )
+        notices.add("warning", f"{name} declares {describe_crs(frame.crs)}, but --crs says {describe_crs(crs)}.")
     return Vector(name, shapes, table, _plane(name, shapes, crs or frame.crs, role), sha256)
 
 
@@ -153,9 +149,7 @@ def _read_layers(path: Path, role: str) -> gpd.GeoDataFrame:
         # GDAL shows each KML folder as a layer.
         return pd.concat([pyogrio.read_dataframe(path, layer=name) for name, _ in layers], ignore_index=True)
     if len(layers) > 1 and role == "route":
-        layers = [
-            layer for layer in layers if "Point" not in layer[1] and "Polygon" not in layer[1]
-        ] or layers[:1]
+        layers = [layer for layer in layers if "Point" not in layer[1] and "Polygon" not in layer[1]] or layers[:1]
         layers = [layer for layer in layers if pyogrio.read_info(path, layer=layer[0])["features"]] or layers
     if len(layers) > 1:
         raise InputError(

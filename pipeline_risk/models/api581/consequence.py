@@ -69,6 +69,4 @@ def consequence(contents: Contents, component: Component, api581: Constants) -> 
 
 
 def area_category(area_m2: Floats, api581: Constants) -> Choice:
-    return Choice.of(
-        CATEGORIES, steps_up_to(area_m2, api581["categories"]["area_m2"], range(len(CATEGORIES)))
-    )
+    return Choice.of(CATEGORIES, steps_up_to(area_m2, api581["categories"]["area_m2"], range(len(CATEGORIES))))

@@ -42,13 +42,10 @@ def costs_usd(
     rules = api581["costs"]
     damage = result.damage_area_m2 * exposure.property_usd_m2
     # log10(days) = 1.242 + 0.585 log10(damage in millions of 2001 dollars)
-    rebuilding_days = (
-        10 ** rules["outage_intercept"] * (damage / rules["price_index"] / 1e6) ** rules["outage_slope"]
-    )
+    rebuilding_days = 10 ** rules["outage_intercept"] * (damage / rules["price_index"] / 1e6) ** rules["outage_slope"]
     repair_days = result.weighted(component_value(component, api581, "outage_days"))
     parts = {
-        "repair": result.weighted(component_value(component, api581, "repair_usd_2001"))
-        * rules["price_index"],
+        "repair": result.weighted(component_value(component, api581, "repair_usd_2001")) * rules["price_index"],
         "property": damage,
         "outage": (repair_days + rebuilding_days) * exposure.outage_usd_day,
         "injury": result.injury_area_m2 * exposure.people_per_m2 * exposure.injury_usd,

@@ -37,11 +37,7 @@ def fluid_value(contents: Contents, api581: Constants, name: str) -> Floats:
 def fluid_rows(contents: Contents, api581: Constants) -> list[tuple[Constants, Bools]]:
     """The table of each fluid that occurs, with its rows."""
     fluid = contents.fluid
-    return [
-        (api581["fluids"][fluid.labels[code]], fluid.codes == code)
-        for code in np.unique(fluid.codes)
-        if code >= 0
-    ]
+    return [(api581["fluids"][fluid.labels[code]], fluid.codes == code) for code in np.unique(fluid.codes) if code >= 0]
 
 
 def density_kg_m3(contents: Contents, api581: Constants) -> Floats:

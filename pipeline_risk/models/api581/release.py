@@ -84,9 +84,7 @@ def release(contents: Contents, component: Component, api581: Constants) -> Rele
     instantaneous[HOLES.index("small")] = False
 
     rate = theoretical * (1 - component.response.map(lambda pair: responses[pair]["reduction"]))
-    longest = 60 * component.response.map(
-        lambda pair: [*responses[pair]["minutes"], rules["rupture_minutes"]]
-    )
+    longest = 60 * component.response.map(lambda pair: [*responses[pair]["minutes"], rules["rupture_minutes"]])
     duration = np.minimum(available / rate, longest)
     mass = np.minimum(rate * duration, available)
     return Release(diameter, theoretical, available, instantaneous, rate, longest, duration, mass)

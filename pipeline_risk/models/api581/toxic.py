@@ -20,15 +20,11 @@ def toxic_area_m2(contents: Contents, release: Release, api581: Constants) -> Fl
                 area[:, rows] = _cloud_m2(found, 1.0, release, rows, api581) if found else np.nan
     sour = is_sour(contents, api581)
     h2s = api581["fluids"]["H2S"]["toxic"]["any"]
-    area[:, sour] = np.maximum(
-        area[:, sour], _cloud_m2(h2s, contents.h2s_fraction[sour], release, sour, api581)
-    )
+    area[:, sour] = np.maximum(area[:, sour], _cloud_m2(h2s, contents.h2s_fraction[sour], release, sour, api581))
     return area
 
 
-def _cloud_m2(
-    curves: Constants, fraction: Floats | float, release: Release, rows: Bools, api581: Constants
-) -> Floats:
+def _cloud_m2(curves: Constants, fraction: Floats | float, release: Release, rows: Bools, api581: Constants) -> Floats:
     """The area is interpolated between durations, and held at the first and last curve outside them.
 
     It uses the theoretical rate: detection and isolation shorten a toxic leak but do not slow it.

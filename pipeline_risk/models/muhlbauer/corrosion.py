@@ -35,9 +35,7 @@ def cathodic_protection_points(inputs: Columns, rules: Constants) -> Floats:
     rule = rules["cathodic_protection"]
     age = np.nan_to_num(inputs.years_since("cp_survey_date"), nan=rule["survey_age_years"][-1])
     credit = np.interp(age, rule["survey_age_years"], rule["survey_credit"])
-    return np.minimum(
-        answer_points(inputs, rules, "cathodic_protection"), credit * rules["max"]["cathodic_protection"]
-    )
+    return np.minimum(answer_points(inputs, rules, "cathodic_protection"), credit * rules["max"]["cathodic_protection"])
 
 
 def corrosion_items(inputs: Columns, rules: Constants) -> dict[str, Floats]:
@@ -53,10 +51,6 @@ def corrosion_items(inputs: Columns, rules: Constants) -> dict[str, Floats]:
         ),
         "cathodic_protection": cathodic_protection_points(inputs, rules),
         "interference": np.sum([answer_points(inputs, rules, name) for name in INTERFERENCE], axis=0),
-        "coating_fitness": rated_points(
-            inputs, rules, "coating_fitness", "coating_material", "coating_application"
-        ),
-        "coating_condition": rated_points(
-            inputs, rules, "coating_condition", "coating_inspection", "coating_repair"
-        ),
+        "coating_fitness": rated_points(inputs, rules, "coating_fitness", "coating_material", "coating_application"),
+        "coating_condition": rated_points(inputs, rules, "coating_condition", "coating_inspection", "coating_repair"),
     }

@@ -26,9 +26,7 @@ def safety_factor_points(inputs: Columns, rules: Constants) -> Floats:
         wall = (ratio - 1) * rules["max"]["safety_factor"]
     else:
         wall = steps_up_to(ratio, rule["wall_up_to"], rule["wall_points"])
-    fittings = steps_from(
-        inputs["fitting_rating"] / inputs["maop"], rule["fitting_from"], rule["fitting_points"]
-    )
+    fittings = steps_from(inputs["fitting_rating"] / inputs["maop"], rule["fitting_from"], rule["fitting_points"])
     return np.fmin(np.where(ratio < 1, rules["min"]["safety_factor"], wall), fittings)
 
 
@@ -37,9 +35,7 @@ def fatigue_points(inputs: Columns, rules: Constants) -> Floats:
     table = np.array(rule["points"], dtype=float)
     row = steps_up_to(100 * size, rule["percent_of_maop"][:-1], range(table.shape[0]))
     column = steps_under_then_to(cycles, rule["cycles"], range(table.shape[1]))
-    return np.where(
-        (cycles == 0) | (size == 0), rules["max"]["fatigue"], table[row.astype(int), column.astype(int)]
-    )
+    return np.where((cycles == 0) | (size == 0), rules["max"]["fatigue"], table[row.astype(int), column.astype(int)])
 
 
 def integrity_verification_points(inputs: Columns, rules: Constants) -> Floats:

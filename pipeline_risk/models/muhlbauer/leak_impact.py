@@ -16,16 +16,12 @@ from .answers import answer_points
 
 def product_hazard(inputs: Columns, model: Constants, sour: Bools) -> Floats:
     """Nh + Nf + Nr + chronic points; NaN for a product with no ratings."""
-    ratings = inputs.choice("product").map(
-        lambda name: model["products"].get(name, {}).get("hazard", [np.nan] * 4)
-    )
+    ratings = inputs.choice("product").map(lambda name: model["products"].get(name, {}).get("hazard", [np.nan] * 4))
     health = np.maximum(ratings[0], sour * model["muhlbauer"]["sour_service"]["health_rating"])
     return health + ratings[1:].sum(axis=0)
 
 
-def leak_rate_kg_s(
-    hole_m: Floats, pressure_pa: Floats, density: Floats, liquid: Bools, rule: Constants
-) -> Floats:
+def leak_rate_kg_s(hole_m: Floats, pressure_pa: Floats, density: Floats, liquid: Bools, rule: Constants) -> Floats:
     """q = Y C A sqrt(2 g 144 dP / rho) in ft3/s, as a mass flow. `density` is in kg/m3."""
     yc = np.where(
         liquid,

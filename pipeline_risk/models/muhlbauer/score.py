@@ -39,9 +39,7 @@ def capped_points(answered: dict[str, Floats], inputs: Columns, rules: Constants
     for item in reversed(ITEMS):
         earned = np.sum([points[part] for part in PARTS[item]], axis=0) if item in PARTS else answered[item]
         given = inputs[f"{item}_points"]
-        points[item] = np.where(
-            np.isnan(given), np.clip(earned, rules["min"].get(item, 0), rules["max"][item]), given
-        )
+        points[item] = np.where(np.isnan(given), np.clip(earned, rules["min"].get(item, 0), rules["max"][item]), given)
     return points
 
 
@@ -64,11 +62,8 @@ def score(inputs: Columns, model: Constants, contents: Contents, injury_area_m2:
         points=points,
         index_sum=index_sum,
         weakest_index=indices.min(axis=0),
-        weakest_index_name=Choice(
-            [index.removesuffix("_index") for index in INDICES], indices.argmin(axis=0)
-        ),
-        failure_probability_score=1
-        - np.prod([points[index] / rules["max"][index] for index in INDICES], axis=0),
+        weakest_index_name=Choice([index.removesuffix("_index") for index in INDICES], indices.argmin(axis=0)),
+        failure_probability_score=1 - np.prod([points[index] / rules["max"][index] for index in INDICES], axis=0),
         leak_impact_factor=factor,
         relative_risk_score=relative,
         risk_band=Choice.of(BANDS, band),

@@ -12,9 +12,7 @@ from .answers import answer_points
 def cover_on_land(inputs: Columns, rule: Constants) -> Floats:
     """Inches of cover over 3, plus points for each protection."""
     concrete = steps_from(inputs["concrete_coat"] / INCH_M, rule["concrete_from_in"], rule["concrete_points"])
-    barriers = sum(
-        rule[name] * inputs.yes(name) for name in ("casing", "slab", "warning_tape", "warning_mesh")
-    )
+    barriers = sum(rule[name] * inputs.yes(name) for name in ("casing", "slab", "warning_tape", "warning_mesh"))
     return inputs["cover"] / INCH_M / rule["inches_per_point"] + concrete + barriers
 
 
@@ -27,9 +25,7 @@ def cover_under_water(inputs: Columns, rule: Constants) -> Floats:
     surface = steps_from(depth / FOOT_M, [rule["surface_from_ft"]], rule["surface_points"])
     surface = np.where((surface > 0) & (depth > inputs["anchor_depth"]), rule["below_anchors"], surface)
     bed = steps_from(cover / FOOT_M, rule["bed_from_ft"], rule["bed_points"])
-    bed = np.where(
-        (bed == rule["bed_points"][-1]) & (cover > inputs["dredge_depth"]), rule["below_dredging"], bed
-    )
+    bed = np.where((bed == rule["bed_points"][-1]) & (cover > inputs["dredge_depth"]), rule["below_dredging"], bed)
     concrete = steps_from(inputs["concrete_coat"] / INCH_M, [rule["concrete_from_in"]], [0, rule["concrete"]])
     return surface + bed + concrete
 

@@ -6,9 +6,9 @@ const RiskLines = L.GridLayer.extend({
   WIDTHS: [7, 5.5, 4, 3, 2.5],
   MISSING: { colour: "#8a8f98", width: 3 },
 
-  initialize(coordinates, starts, colours) {
+  initialize(coordinates, starts, colours, hollow) {
     L.GridLayer.prototype.initialize.call(this, { maxZoom: 22, noWrap: true });
-    Object.assign(this, { coordinates, starts, colours, count: starts.length - 1 });
+    Object.assign(this, { coordinates, starts, colours, hollow, count: starts.length - 1 });
     // Pixels at zoom 0, and each line's box in them.
     this.xy = new Float64Array(coordinates.length);
     this.boxes = [];
@@ -61,9 +61,7 @@ const RiskLines = L.GridLayer.extend({
     );
     // Thinner from afar, so that a dense network stays readable.
     const weight = Math.min(1, Math.max(0.4, (z - 6) / 6));
-    for (const line of this.order) {
-      if (!view.intersects(this.boxes[line])) continue;
-      const { colour, width } = this.style(this.classes[line]);
+    const paint = (line, colour, width) => {
       pen.strokeStyle = colour;
       pen.lineWidth = width * weight;
       pen.beginPath();
@@ -75,6 +73,15 @@ const RiskLines = L.GridLayer.extend({
       }
       pen.lineTo(px + 0.05, py); // A line of no length is not painted at all.
       pen.stroke();
+    };
+    const seen = this.order.filter((line) => view.intersects(this.boxes[line]));
+    for (const kind of [-1, ...Array.from(this.colours.keys()).reverse()]) {
+      const { colour, width } = this.style(kind);
+      const ofKind = seen.filter((line) => this.classes[line] === kind);
+      const hollow = ofKind.filter((line) => this.hollow[line]);
+      hollow.forEach((line) => paint(line, colour, width));
+      hollow.forEach((line) => paint(line, "#fff", 0.45 * width));
+      ofKind.filter((line) => !this.hollow[line]).forEach((line) => paint(line, colour, width));
     }
     return tile;
   },

@@ -5,7 +5,7 @@
   const map = map_risk;
   const data = JSON.parse(document.getElementById("data").textContent);
   const find = (selector) => document.querySelector(selector);
-  const lines = new RiskLines(data.coordinates, data.starts, data.colours);
+  const lines = new RiskLines(data.coordinates, data.starts, data.colours, data.hollow);
   const selection = L.layerGroup().addTo(map);
 
   function element(tag, children, className = "") {
@@ -87,7 +87,7 @@
       element(
         "p",
         "These areas are averaged over hole sizes and the chance of ignition. The impact circle is for a " +
-          "rupture, so it is far larger.",
+          "rupture, so it is usually far larger.",
         "quiet",
       ),
       element("details", [
@@ -120,12 +120,20 @@
       .filter((line) => property("risk_rank", line) !== null)
       .sort((a, b) => property("risk_rank", a) - property("risk_rank", b));
     find("#worst").parentElement.hidden = !ranked.length;
-    for (const line of ranked.slice(0, 10)) {
+    // One entry for each place: a segment within a kilometre of a worse one on its route is passed over.
+    const listed = [];
+    const together = (a, b) =>
+      property("route_id", a) === property("route_id", b) &&
+      Math.abs(property("from_m", a) - property("from_m", b)) < 1000;
+    for (const line of ranked) {
+      if (listed.length === 10) break;
+      if (listed.some((other) => together(line, other))) continue;
+      listed.push(line);
       const get = (name) => property(name, line);
       const button = element("button", [
-        element("b", get("risk_rank")),
+        element("b", `#${get("risk_rank")}`),
         element("span", `${get("segment_id")}, ${get("land_use") === "unknown" ? "land use unknown" : words(get("land_use"))}`),
-        element("span", `score ${get("relative_risk_score").toFixed(2)}`),
+        element("span", `${get("relative_risk_score").toFixed(2)}`),
       ]);
       button.addEventListener("click", () => select(line, true));
       find("#worst").append(element("li", button));
@@ -147,6 +155,7 @@
     for (const { level, message } of data.notices) {
       find("#notices ul").append(element("li", [element("b", `${level}: `), message]));
     }
+    find("#hollow").hidden = !data.hollow.includes(1);
     Object.assign(find("#merged"), { hidden: !data.merged, textContent: data.merged });
   }
 
@@ -162,8 +171,8 @@
   document.title = `${data.name}: pipeline risk`;
   find("#name").textContent = data.name;
   find("#scope").textContent =
-    `${km(scope.length_m)}, ${counted(scope.routes, "route")}, ${counted(scope.segments, "segment")}, ` +
-    `as of ${scope.as_of}. Click a line for its details.`;
+    `${km(scope.length_m)}, ${counted(scope.routes, "route")}, ${counted(scope.segments, "segment")}\n` +
+    `As of ${scope.as_of}`;
   find("#measure").append(...data.measures.map((measure) => element("option", measure.title)));
   find("#measure").addEventListener("change", ({ target }) => {
     select(-1);

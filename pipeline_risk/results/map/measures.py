@@ -65,12 +65,9 @@ def measures(segments: pd.DataFrame, summary: dict[str, Any]) -> list[Measure]:
         Measure(
             "Risk band (Muhlbauer)",
             "A lower score is a higher risk.",
-            [
-                f"{band.replace('_', ' ').capitalize()} risk: {text}"
-                for band, text in zip(BANDS, ranges, strict=True)
-            ],
+            [f"{band.replace('_', ' ').capitalize()} risk: {text}" for band, text in zip(BANDS, ranges, strict=True)],
             _codes(segments["risk_band"], BANDS),
-            "Not scored, which is not safe",
+            "Not scored: risk unknown",
         ),
         _numeric("Index sum", segments["index_sum"], (130, 170, 220, 280), "Lower", ""),
         *(
@@ -78,9 +75,7 @@ def measures(segments: pd.DataFrame, summary: dict[str, Any]) -> list[Measure]:
             for index in INDICES
         ),
         _numeric("Leak impact factor", segments["leak_impact_factor"], (10, 20, 35, 50), "Higher", uncovered),
-        _numeric(
-            "People in the impact circle", segments["people_in_radius"], (1, 10, 50, 200), "Higher", "Unknown"
-        ),
+        _numeric("People in the impact circle", segments["people_in_radius"], (1, 10, 50, 200), "Higher", "Unknown"),
         Measure(
             "Consequence area (API 581)",
             "A larger area is worse; E is the largest.",

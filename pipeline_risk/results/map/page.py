@@ -15,7 +15,8 @@ import orjson
 
 from .payload import map_payload
 
-_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+# The policy's one job is that the page can fetch nothing, since any request would tell where a route lies.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data:"
 
 
 def _asset(name: str) -> str:

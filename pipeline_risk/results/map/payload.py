@@ -54,6 +54,7 @@ def map_payload(segments: gpd.GeoDataFrame, summary: dict[str, Any]) -> dict[str
             }
             for measure in measures(segments, summary)
         ],
+        "hollow": shown["population_class"].eq("unknown").to_numpy(dtype=np.uint8),
         "coordinates": np.round(xy, 6).ravel(),
         "starts": np.append(opening[first], len(xy)),
         "properties": {name: _column(shown[name]) for name in shown.columns},
