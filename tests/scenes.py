@@ -1,0 +1,83 @@
+"""Small made-up worlds for tests, drawn in metres.
+
+The plane is azimuthal equidistant, so a line from the origin is a geodesic of exactly its drawn length, and
+any other distance within a few kilometres is right to a part in a million.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import rasterio
+import shapely
+
+import pipeline_risk
+
+PLANE = "+proj=aeqd +lat_0=50 +lon_0=5 +datum=WGS84"
+AS_OF = "2026-01-01"
+GAS = {"product": "natural_gas", "diameter": "16in", "maop": "750psi"}
+GAS_RADIUS_M = 0.69 * 16 * 750**0.5 * 0.3048
+ROOT = Path(__file__).parents[1]
+
+
+def frame(*shapes, crs=PLANE, **columns):
+    return gpd.GeoDataFrame(columns, geometry=list(shapes), crs=crs)
+
+
+def line(length_m=1000, y=0):
+    return shapely.LineString([(0, y), (length_m, y)])
+
+
+def strip(start, end, half_width=3000):
+    """A polygon across the x axis."""
+    return shapely.box(start, -half_width, end, half_width)
+
+
+def across(x):
+    return shapely.LineString([(x, -500), (x, 500)])
+
+
+def raster(path, cells, west, north, size, crs=PLANE, **options):
+    cells = np.asarray(cells)
+    bands = cells if cells.ndim == 3 else cells[None]
+    options.setdefault("transform", rasterio.Affine(size, 0, west, 0, -size, north))
+    count, height, width = bands.shape
+    with rasterio.open(path, "w", "GTiff", width, height, count, crs, dtype=bands.dtype, **options) as file:
+        file.write(bands)
+    return path
+
+
+def assess(route=None, set=None, **options):
+    """A 16 in gas line, by default 1 km long. A setting of None is left out."""
+    settings = {name: value for name, value in (GAS | (set or {})).items() if value is not None}
+    route = frame(line()) if route is None else route
+    return pipeline_risk.assess(route, set=settings, **{"as_of": AS_OF, **options})
+
+
+def at(assessment, chainage):
+    """The segment of the first route at a chainage."""
+    segments = assessment.segments
+    return segments[(segments.from_m <= chainage) & (chainage < segments.to_m)].iloc[0]
+
+
+def piece(assessment, chainage=0):
+    return assessment.explain(at(assessment, chainage).segment_id)["pieces"][0]
+
+
+def messages(assessment, level=None):
+    return "\n".join(n["message"] for n in assessment.summary["notices"] if level in (None, n["level"]))
+
+
+def command(*arguments, cwd=None):
+    """Run the real command in its own process, with warnings as errors."""
+    program = [sys.executable, "-W", "error", "-m", "pipeline_risk_api"]
+    return subprocess.run([*program, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, check=False)
+
+
+def unavailable(reason):
+    """CI installs everything that the tests need, so there a lack is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

@@ -1,0 +1,41 @@
+"""The notebooks run, and the manual matches the product."""
+
+import inspect
+import re
+import runpy
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import pipeline_risk
+from pipeline_risk.inputs.study import Study
+from scenes import ROOT, assess, command
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.name)
+def test_the_notebook_reproduces_its_published_figures(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+    printed = "".join(output.get("text", "") for cell in notebook.cells for output in cell.get("outputs", []))
+    assert "[8.11, 11.99, 8.2, 11.88, 8.35, 8.14]" in printed
+
+
+def test_the_inputs_page_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "write_inputs.py"))["page"]()
+    assert (ROOT / "docs" / "inputs.md").read_text(encoding="utf-8") == page, "run: python docs/write_inputs.py"
+
+
+def test_every_property_and_summary_key_is_documented():
+    page, assessment = (ROOT / "docs" / "results.md").read_text(encoding="utf-8"), assess()
+    names = [*assessment.segments.columns.drop("geometry"), *assessment.summary]
+    assert [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_flags_study_keys_and_python_arguments_are_the_same_and_documented():
+    flags = set(re.findall(r"^  --([a-z-]+)", command("assess", "--help").stdout, re.M)) - {"help"}
+    keys = set(Study.model_fields)
+    assert {flag.replace("-", "_") for flag in flags} == keys - {"route"}
+    assert set(inspect.signature(pipeline_risk.assess).parameters) - {"progress"} == keys - {"out", "format"}
+    page = (ROOT / "docs" / "usage.md").read_text(encoding="utf-8")
+    assert [flag for flag in flags if f"`--{flag}" not in page] == []

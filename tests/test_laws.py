@@ -1,0 +1,177 @@
+"""Laws that hold for any input, on seeded random worlds."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.inputs.values import Parser
+from scenes import assess, frame, line, raster, strip
+
+MODEL = built_in_constants()
+FIELDS = Parser(MODEL, date(2026, 1, 1)).fields
+seeds = st.integers(0, 2**32 - 1)
+
+
+def world(seed, folder):
+    """A winding route, and options with every kind of layer."""
+    random = np.random.default_rng(seed)
+    route = shapely.LineString(np.cumsum(random.uniform((20, -400), (600, 400), (6, 2)), axis=0))
+    points = shapely.points(random.uniform((-500, -2500), (4200, 2500), (300, 2)))
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points)))
+    cells = shapely.intersection(cells, strip(-600, 4300))[:280]
+    population = [
+        frame(*cells, people=random.lognormal(3, 2, 280)),
+        frame(*points, people=random.lognormal(2, 1.5, 300)),
+        raster(folder / "people.tif", random.lognormal(1, 2, (40, 30)), -500, 3000, 150),
+    ][seed % 3]
+    options = {
+        "set": {"product": random.choice(["gas", "crude", "lpg"]), "diameter": f"{random.integers(4, 43)}in"},
+        "population": population,
+        "land_use": frame(*cells, land_use=random.choice(FIELDS["land_use"].choices, 280)),
+        "soil": raster(folder / "soil.tif", random.uniform(3, 8, (20, 15)), -500, 3000, 330),
+        "soil_field": {"ph": 1},
+        "layer": {
+            "roads": frame(*shapely.linestrings(random.uniform((0, -2000), (3000, 2000), (6, 2, 2)))),
+            "valves": frame(*route.interpolate(random.uniform(0, 1, 3), normalized=True)),
+        },
+    }
+    return route, options
+
+
+def totals(assessment):
+    segments = assessment.segments
+
+    def along(name):
+        return (segments[name] * segments.length_m).sum()
+
+    return {
+        **assessment.summary["length_by_band_m"],
+        **{name: along(name) for name in ("relative_risk_score", "cof_area_m2", "cof_usd", "population_per_km2")},
+        "length": segments.length_m.sum(),
+        "worst score": segments.relative_risk_score.min(),
+        "most people": segments.people_in_radius.max(),
+        "largest area": segments.cof_area_m2.max(),
+    }
+
+
+@given(seeds, st.floats(5, 3000), st.sampled_from([4326, 3857, 32631, 3035]))
+def test_recutting_reversing_and_reprojecting_change_no_total(tmp_path_factory, seed, length, crs):
+    route, options = world(seed, tmp_path_factory.mktemp("world"))
+    usual = totals(assess(frame(route), **options))
+    same = pytest.approx(usual, rel=1e-4, abs=0.01)
+    assert totals(assess(frame(route), max_length=length, **options)) == same
+    assert totals(assess(frame(route.reverse()), **options)) == same
+    moved = {"land_use": options["land_use"].assign(geometry=lambda f: f.segmentize(20)).to_crs(crs)}
+    assert totals(assess(frame(route).to_crs(crs), **options)) == same
+    by_use = [assess(frame(route), land_use=each["land_use"]).segments for each in (options, moved)]
+    assert by_use[0].groupby("land_use").length_m.sum().to_dict() == pytest.approx(
+        by_use[1].groupby("land_use").length_m.sum().to_dict(), abs=0.1
+    )
+    # A fixed segment takes its worst piece, so only the extremes and the summary's totals carry over.
+    fixed = totals(assess(frame(route), fixed_length=length, **options))
+    for name in (*MODEL["muhlbauer"]["bands"], "length", "worst score", "most people", "largest area"):
+        assert fixed[name] == pytest.approx(usual[name], rel=1e-4, abs=0.01), name
+
+
+def by_points(name):
+    table = MODEL["muhlbauer"]["answers"].get(name, MODEL["muhlbauer"]["rating"])
+    worse_is_more = name in ("general_population", "special_population", "environment", "high_value")
+    return sorted(FIELDS[name].choices, key=table.get, reverse=not worse_is_more)
+
+
+# Each input's values, from better to worse.
+LADDERS = {
+    "diameter": ["2in", "6in", "12in", "24in", "48in"],
+    "maop": ["2bar", "20bar", "50bar", "100bar", "200bar"],
+    "wall_thickness": ["20mm", "10mm", "6mm", "3mm"],
+    "grade": ["X70", "X52", "B"],
+    "cover": ["3m", "1m", "0.7m", "0m"],
+    "concrete_coat": ["5in", "2in", "1in", "0in"],
+    "population": ["0/km2", "50/km2", "500/km2", "2000/km2", "9000/km2"],
+    "soil_ph": [7, 5, 3],
+    "soil_resistivity": ["50000ohm-cm", "5000ohm-cm", "500ohm-cm"],
+    "pipe_to_soil": ["-1000mV", "-600mV"],
+    "fatigue_cycles": [0, 10, 1e4, 1e7],
+    "fatigue_size": ["5%", "50%", "100%"],
+    "test_pressure": ["300bar", "120bar", "30bar"],
+    "ili_coverage": ["100%", "50%", "0%"],
+    "h2s_fraction": ["0%", "1%", "20%"],
+    "compressor_distance": ["99km", "1km"],
+    **{name: [2025, 2020, 1980] for name in ("test_date", "ili_date", "cp_survey_date")},
+    **{name: ["yes", "no"] for name in ("casing", "slab", "warning_tape", "warning_mesh")},
+    **{name: ["no", "yes"] for name in ("road", "railway", "protected_area", "exposure_repeated")},
+    **{
+        name: by_points(name)
+        for name, field in FIELDS.items()
+        if name in MODEL["muhlbauer"]["answers"] or field.choices == tuple(MODEL["muhlbauer"]["rating"])
+    },
+}
+
+
+@given(seeds)
+def test_a_worse_input_never_improves_a_score(seed):
+    """Each route differs from a random pipe in one input, which climbs its ladder."""
+    random = np.random.default_rng(seed)
+    base = {name: ladder[random.integers(len(ladder))] for name, ladder in LADDERS.items() if random.random() < 0.6}
+    base |= {"land_use": random.choice([*FIELDS["land_use"].choices, "unknown"])}
+    cases = [(name, base | {name: value}) for name, ladder in LADDERS.items() for value in ladder]
+    columns = pd.DataFrame([case for _, case in cases], dtype=object)
+    route = frame(*(line(10, y=y) for y in range(len(cases))), **columns)
+    segments = assess(route, set={"diameter": None, "maop": None}).segments
+    for name, ladder in segments.groupby([name for name, _ in cases]):
+        assert ladder.relative_risk_score.is_monotonic_decreasing, name
+        assert ladder.failure_probability_score.is_monotonic_increasing, name
+
+
+@given(seeds)
+@settings(max_examples=10)
+def test_a_higher_pressure_never_improves_a_score_beside_a_town(tmp_path_factory, seed):
+    """A wider circle takes in empty land too, which must not dilute the town."""
+    route, options = world(seed, tmp_path_factory.mktemp("world"))
+    stations, scores = np.arange(7, route.length, 50), []
+    for maop in ("30bar", "90bar", "200bar"):
+        segments = assess(
+            frame(route), population=options["population"], set={"diameter": "42in", "maop": maop}
+        ).segments
+        found = segments.iloc[np.searchsorted(segments.to_m, stations)]
+        scores.append(found.relative_risk_score.where(found.population_class != "unknown").to_numpy())
+    assert not (np.diff(scores, axis=0) > 0).any()
+
+
+@given(seeds)
+def test_no_nan_or_infinity_reaches_a_file(tmp_path_factory, seed):
+    """Every product, with each number at an end of its range or anywhere between."""
+    random, products = np.random.default_rng(seed), list(MODEL["products"])
+
+    def values(field):
+        if field.kind == "quantity":
+            low, high = field.low, field.high
+            return [f"{random.choice([low, high, random.uniform(low, high)]):.9e}{field.unit}" for _ in products]
+        return random.choice(field.choices or ["1900", "2026-01-01"], len(products))
+
+    usable = [
+        f for f in FIELDS.values() if f.settable and f.name not in ("wall_thickness", "smys", "operating_pressure")
+    ]
+    columns = {field.name: values(field) for field in usable if random.random() < 0.5}
+    columns |= {"product": products, "grade": ["X80"] * len(products)}
+    assessment = assess(frame(*(line(10, y=y) for y in range(len(products))), **columns))
+    segments, folder = assessment.segments, tmp_path_factory.mktemp("out")
+    numbers = segments.select_dtypes("number").astype(float)
+    assert not np.isinf(numbers).any(axis=None)
+    assert (numbers.fillna(0) >= 0).all(axis=None)
+    assert segments.index_sum.notna().all()
+    # Every null has its notice.
+    notices = " ".join(notice["message"] for notice in assessment.summary["notices"])
+    for product in segments["product"][segments.cof_usd.isna() | segments.risk_band.isna()]:
+        assert f"'{product}'" in notices
+    for path in assessment.write(folder, "geojson,csv"):
+        if path.suffix != ".parquet":
+            assert not {"NaN", "nan", "Infinity", "inf"} & set(
+                path.read_text().replace(",", " ").replace(":", " ").split()
+            )
