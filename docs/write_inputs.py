@@ -1,0 +1,68 @@
+"""Writes docs/inputs.md from the registry of fields."""
+
+from pathlib import Path
+
+from pipeline_risk.inputs.fields import Field
+from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.inputs.registry import field_groups
+from pipeline_risk.inputs.units import DIMENSIONS, unit_names
+
+INTRODUCTION = """\
+# Inputs
+
+<!-- Written by docs/write_inputs.py. -->
+
+Any input can come from `--set`, a route column or an event table; [usage.md](usage.md) says which wins.
+
+- A quantity carries its unit: `diameter=12in`, or in a heading, `diameter_in`. Pressures are gauge unless the unit
+  ends in `a`. A bare fraction is out of 1.
+- Several answers are joined with `+`, and `all` gives every one that earns points.
+- A date is `YYYY-MM-DD`, or a year, which counts from 1 January.
+- Blank, `unknown`, `N/A`, -9999, and 0 for a size or a pressure mean unknown.
+
+The defaults are ours. They describe a line run to a bare minimum, so that supplying records usually improves a score.
+They are not the worst possible answers. **Key** inputs raise the screening banner when they are assumed.
+"""
+
+
+def _takes(field: Field) -> str:
+    if field.kind == "quantity":
+        return f"{field.low:g} to {field.high:g} {field.unit}".strip()
+    if field.kind in ("date", "product"):
+        return "a date" if field.kind == "date" else "see [Products](#products)"
+    return ("any of " if field.kind == "choices" else "") + ", ".join(field.choices)
+
+
+def _row(field: Field) -> list[str]:
+    notes = (" **Key.**" if field.key else "") + (f" Also `{'`, `'.join(field.aliases)}`." if field.aliases else "")
+    default = "; ".join(filter(None, [field.default, field.otherwise]))
+    return [f"`{field.name}`", f"{field.description}.{notes}", _takes(field), default]
+
+
+def _section(title: str, headings: list[str], rows: list[list[str]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return f"\n## {title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def page() -> str:
+    model = built_in_constants()
+    sections = [
+        _section(title, ["input", "meaning", "takes", "if missing"], [_row(f) for f in fields if f.settable])
+        for title, fields in field_groups(model).items()
+    ]
+    products = [
+        [
+            f"`{name}`",
+            f"{entry['fluid']}, {entry['phase']}" if "fluid" in entry else "not covered",
+            str(sum(entry["hazard"])) if "hazard" in entry else "not rated",
+            ", ".join(entry.get("names", [])),
+        ]
+        for name, entry in model["products"].items()
+    ]
+    units = [[dimension, ", ".join(names)] for dimension in DIMENSIONS if (names := unit_names(dimension))]
+    sections.append(_section("Products", ["product", "API 581 fluid", "Muhlbauer hazard", "other names"], products))
+    return "".join([INTRODUCTION, *sections, _section("Units", ["quantity", "units"], units)])
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("inputs.md").write_text(page(), encoding="utf-8", newline="\n")
