@@ -17,6 +17,7 @@ from .inputs.checks import Places, refuse_impossible, report_overruled, warn_of_
 from .inputs.completion import complete
 from .inputs.sources import Source, gather
 from .inputs.study import Study, load_study
+from .models.api581.line import bore_m
 from .models.columns import Columns, Origin
 from .models.evaluation import evaluate
 from .reading import Reading
@@ -73,9 +74,11 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
     reading = Reading(study, notices)
     routes, model = reading.routes, reading.model.constants
 
+    radius = Runs.constant(np.nan)
+
     def inputs_on(edges: Floats, *more: Source) -> Columns:
         inputs = gather([*reading.sources, *more], middles(edges), reading.parser)
-        complete(inputs, reading.parser, model)
+        complete(inputs, reading.parser, model, radius.at(middles(edges)))
         refuse_impossible(inputs, Places(routes, edges))
         return inputs
 
@@ -87,12 +90,13 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
     inputs = inputs_on(edges)
     if "valves" in study.layer:
         report("Attaching valves", 0.05)
-        reading.attach("valves", Runs.of(edges[:-1], inputs["valve_spacing"]))
+        reading.attach_valves(Runs.of(edges[:-1], inputs["valve_spacing"]), Runs.of(edges[:-1], bore_m(inputs)))
         edges = natural()
         inputs = inputs_on(edges)
+    radius = Runs.of(edges[:-1], evaluate(inputs, model).impact_radius_m)
     if study.population is not None:
         report("Counting people", 0.1)
-        reading.count_people(Runs.of(edges[:-1], evaluate(inputs, model).impact_radius_m))
+        reading.count_people(radius)
     for done, role in enumerate(waiting := reading.waiting()):
         report(f"Attaching {role.replace('_', ' ')}", 0.5 + 0.3 * done / len(waiting))
         reading.attach(role)
@@ -110,8 +114,8 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
     people = people_in_radius(inputs, results.impact_radius_m, peak, model)
     places = Places(routes, cuts.pieces)
     warn_of_implausible(inputs, places, notices)
-    report_gaps(inputs, results, reading.parser, model, places, notices)
-    report_overruled(reading.sources, inputs, reading.parser, places, notices)
+    report_gaps(inputs, results, people, reading.parser, model, places, notices)
+    report_overruled([*reading.sources, *counted], inputs, reading.parser, places, notices)
     assessment = Assessment(Scored(reading, [*reading.sources, *counted], cuts, inputs, results, people))
     report("Scored", 1.0)
     return assessment

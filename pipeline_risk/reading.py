@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import read_vector
@@ -82,15 +84,17 @@ class Reading:
             )
         self._keep(self.population.layer)
 
-    def attach(self, role: str, valve_spacing_m: Runs | None = None) -> None:
+    def attach_valves(self, spacing_m: Runs, bore_m: Runs) -> None:
+        with open_layer(self._given["valves"], "valves", self.notices) as layer:
+            self._keep(attach_valves(self.routes, layer, spacing_m, bore_m, self.model.constants, self.notices))
+
+    def attach(self, role: str) -> None:
         study, routes, rest = self.study, self.routes, (self.parser, self.model.constants, self.notices)
         with open_layer(self._given[role], role, self.notices) as layer:
             if role == "land_use":
                 self._keep(attach_land_use(routes, layer, study.land_use_field, study.land_use_scheme, *rest))
             elif role == "soil":
                 self._keep(attach_soil(routes, layer, study.soil_field, *rest))
-            elif valve_spacing_m is not None:
-                self._keep(attach_valves(routes, layer, valve_spacing_m, self.model.constants, self.notices))
             else:
                 self._keep(attach_further(role, routes, layer, *rest))
 
@@ -102,11 +106,11 @@ class Reading:
         )
         title = f"The {layer.role.replace('_', '-')} layer ({layer.name})"
         missing_m = self.routes.length_m - layer.touched_m
-        if layer.touched_m == 0:
+        if all(np.isnan(source.runs.values).all() for source in layer.sources):
             self.notices.add(
                 "warning",
-                f"{title} MISSES THE ROUTE: it gives no value anywhere on it, so all that it would say is "
-                "unknown. Check that it is for this area, and that both coordinate systems are right.",
+                f"{title} MISSES THE ROUTE, or has no usable value anywhere on it, so all that it would say is "
+                "unknown. Check its area, both coordinate systems, and any warning about its values.",
             )
         elif layer.role in AREA_LAYERS and missing_m >= SLIVER_M:
             share = missing_m / self.routes.length_m

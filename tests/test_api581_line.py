@@ -127,3 +127,19 @@ def test_a_vast_toxic_circle_is_not_counted_and_says_why():
     assert pd.isna(at(assessment, 0).people_in_radius)
     assert "over 25 km" in messages(assessment, "warning")
     assert "misprint" in messages(assessment, "warning")
+
+
+@pytest.mark.parametrize(
+    ("settings", "doubt"),
+    [
+        ({"product": "ethylene glycol"}, "ten times the injury area"),
+        ({"product": "hydrogen", "diameter": "30in", "population": "10000/km2"}, "100 or more people"),
+    ],
+)
+def test_results_to_doubt_are_pointed_out(settings, doubt):
+    assert doubt in messages(assess(set=settings), "warning")
+    assert doubt not in messages(assess())
+
+
+def test_h2s_makes_an_inert_gas_hazardous():
+    assert pd.isna(at(assess(set={"product": "nitrogen", "h2s_fraction": "20%"}), 0).risk_band)

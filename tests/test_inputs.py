@@ -243,3 +243,29 @@ def test_a_bad_study_file_is_refused(tmp_path, text, cause):
     (tmp_path / "study.toml").write_text(text)
     with pytest.raises(InputError, match=rf"study\.toml.*{cause}"):
         pipeline_risk.assess(tmp_path / "study.toml")
+
+
+def test_a_bad_finding_never_swaps_a_sections_points_for_better_defaults():
+    events = pd.DataFrame({"from": [0], "to": [100], "patrol": ["never"], "land_use": ["high_density"]})
+    assessment = assess(events=events, set={"third_party_index_points": 15, "receptors_points": 5})
+    assert set(assessment.segments.third_party_index) == {15}
+    for points, name in (("third_party_index_points", "patrol"), ("receptors_points", "land_use")):
+        assert f"{points} is given, so on 100 m it takes no account of {name}" in messages(assessment, "warning")
+
+
+def test_a_coded_or_ignored_column_leaves_the_setting_in_force():
+    coded = assess(frame(line(), COMMODITY=[1], maop_mbar=[75]))
+    assert (at(coded, 0)["product"], at(coded, 0).risk_band) == ("natural_gas", "very_high")
+    assert "column 'COMMODITY'" in messages(coded, "warning")
+    assert "maop_mbar" in messages(coded, "skipped")
+    assert at(assess(frame(line(), product=["slurry"]), column={"product": ""}), 0)["product"] == "natural_gas"
+
+
+def test_chainages_that_look_like_kilometres_are_queried():
+    events = pd.DataFrame({"from": [2, 10], "to": [4, 19], "cover_m": [0.3, 0.2]})
+    assert "from_km" in messages(assess(frame(line(19_000)), events=events), "warning")
+
+
+def test_a_route_name_matches_however_its_accents_and_spaces_are_encoded():
+    events = pd.DataFrame({"route_id": ["Lie\u0300ge\u00a0Nord"], "from": [0], "to": [500], "diameter_in": [8]})
+    assert at(assess(frame(line(), route_id=["Liège Nord"]), events=events), 0).diameter_mm == 203.2

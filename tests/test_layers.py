@@ -137,7 +137,7 @@ def test_ground_movement_ratings_and_a_raster_of_presence(tmp_path):
     zones = frame(strip(-9, 300), strip(300, 600), rating=["none", "Moderate"])
     water = raster(tmp_path / "water.tif", np.array([[0, 0, 0, 1]], "uint8"), 0, 100, 250)
     assessment = assess(layer={"ground_movement": zones, "water": water})
-    assert [piece(assessment, x)["points"]["land_movement"]["points"] for x in (0, 400, 700)] == [15, 5, 0]
+    assert [piece(assessment, x)["points"]["land_movement"]["points"] for x in (0, 400, 700)] == [15, 5, 10]
     assert [piece(assessment, x)["inputs"]["water_crossing"]["value"] for x in (700, 800)] == ["no", "yes"]
 
 
@@ -219,3 +219,23 @@ def test_a_bad_raster_is_refused(tmp_path):
     (tmp_path / "cut.tif").write_bytes(whole.read_bytes()[:9000])
     with pytest.raises(InputError, match=r"cut\.tif"):
         assess(soil=tmp_path / "cut.tif", soil_field={"ph": 1})
+
+
+@pytest.mark.parametrize("rating", [None, "unknown", "Very high hazard"])
+def test_a_hazard_zone_with_no_usable_rating_is_high(rating):
+    zones = frame(strip(0, 200), strip(400, 600), hazard=["medium", rating])
+    assessment = assess(layer={"ground_movement": zones})
+    assert [piece(assessment, x)["points"]["land_movement"]["points"] for x in (100, 300, 500)] == [5, 10, 0]
+
+
+def test_a_narrow_stretch_drains_the_whole_of_its_valve_section():
+    events = pd.DataFrame({"from": [400], "to": [600], "diameter_mm": [220]})
+    crude = {"product": "crude", "diameter": "520mm", "wall_thickness": "10mm"}
+    assessment = assess(layer={"valves": frame(Point(0, 0), Point(1000, 0))}, events=events, set=crude)
+    held = 775.019 * math.pi / 4 * (800 * 0.5**2 + 200 * 0.2**2)
+    assert [piece(assessment, x)["holes"]["rupture"]["mass_kg"] for x in (0, 500)] == pytest.approx([held] * 2)
+
+
+def test_a_long_route_with_no_valve_is_one_section():
+    assessment = assess(frame(line(50_000), line(y=900)), layer={"valves": frame(Point(500, 900))})
+    assert piece(assessment)["inputs"]["valve_spacing"]["value"] == 50

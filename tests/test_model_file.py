@@ -6,7 +6,7 @@ from importlib.resources import files
 import pytest
 
 from pipeline_risk import InputError
-from scenes import assess, at, piece
+from scenes import assess, at, messages, piece
 
 
 @pytest.fixture
@@ -27,6 +27,10 @@ def test_weights_and_bands(model):
     assert changed.summary["model"]["sha256"] != usual.summary["model"]["sha256"]
     assert changed.summary["model"]["changes"]["muhlbauer"]["weights"] == {"corrosion_index": 2}
     assert at(assess(), 0).index_sum == before.index_sum
+
+
+def test_weights_that_rescale_the_score_are_warned_of(model):
+    assert "add up to 43" in messages(assess(model=model("muhlbauer.weights.design_index = 40")), "warning")
 
 
 def test_continuous_safety_factor(model):
@@ -54,6 +58,7 @@ def test_a_new_product_and_a_changed_mapping(model):
         ('muhlbauer.weights.design_index = "1"', "same form and sign"),
         ("muhlbauer.leak_volume.kg_s = [5, 20]", "same form and sign"),
         ("muhlbauer.leak_volume.kg_s = [50, 35, 20, 5]", "must rise"),
+        ("api581.mitigation.deluge = 20", "must be under 1"),
         ("muhlbauer.weights = 1", "must be a table"),
         ('surroundings.land_use.forest.activity = "lo"', "Did you mean 'low'"),
         ('products.x = {fluid = "C99", phase = "gas"}', "products.x.fluid"),

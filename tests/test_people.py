@@ -152,3 +152,37 @@ def test_a_negative_count_is_unknown():
 def test_a_bad_population_layer_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         assess(**options)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [({"pop_density": [3000]}, "--population-kind density"), ({"pop": [48e9]}, "cannot be people")],
+)
+def test_a_column_that_is_probably_not_a_count_is_refused(columns, cause):
+    with pytest.raises(InputError, match=cause):
+        assess(population=frame(strip(-900, 1900), **columns))
+
+
+def test_the_points_of_one_feature_share_its_people():
+    homes = frame(shapely.MultiPoint([(500, 10), (505, 10), (510, 10), (515, 10)]), pop=[100])
+    assert assess(population=homes).segments.people_in_radius.max() == 100
+
+
+def test_a_town_on_a_third_of_the_circle_is_still_a_town():
+    quiet = {"land_use": "grassland", "activity": "low", "general_population": "rural", "special_population": "none"}
+    assessment = assess(population=frame(shapely.box(-500, 20, 1500, 500), pop=[20000]), set=quiet)
+    assert (at(assessment, 500).population_class, at(assessment, 500).risk_band) == ("dense", "very_high")
+    assert "MISSES" not in messages(assessment)
+
+
+def test_where_people_are_counted_the_class_is_known():
+    """The layer covers the impact circle, but only a third of the 200 m one."""
+    segment = at(assess(population=frame(strip(-500, 1500, 55), pop=[1]), set={"diameter": "4in"}), 500)
+    assert segment.population_class == "rural"
+
+
+def test_a_setting_and_a_layer_of_one_density_agree():
+    pipe = {"diameter": "42in", "maop": "1440psi"}
+    layer = assess(set=pipe, population=frame(strip(-900, 1900), pop=[30]), population_kind="density")
+    setting = assess(set=pipe | {"population": "30/km2"})
+    assert at(layer, 0).population_class == at(setting, 0).population_class == "semi_rural"

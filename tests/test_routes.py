@@ -1,5 +1,7 @@
 """Routes and segmentation. Lengths are those drawn, or from pyproj's Geod on the original vertices."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -164,3 +166,32 @@ def test_a_bad_route_is_refused(route, cause):
 
 def test_crs_supplies_a_missing_one():
     assert lengths(assess(frame(line(), crs=None), crs=frame().crs)) == {"1": 1000}
+
+
+def test_lines_on_top_of_each_other_are_not_joined_out_and_back():
+    assert lengths(assess(frame(line(), line(), route_id=["A", "A"], number=[1, 2]))) == {"A~1": 1000, "A~2": 1000}
+
+
+def test_a_repeated_end_vertex_does_not_stop_a_join():
+    parts = [[(0, 0), (0, 400), (0, 400)], [(0, 400), (0, 400), (0, 1000)]]
+    assert lengths(assess(frame(MultiLineString(parts)))) == {"1": 1000}
+
+
+def test_a_fixed_segment_does_not_pass_off_unknown_as_nothing():
+    events = pd.DataFrame({"from": [0], "to": [100], "product": ["water"], "population": ["0/km2"]})
+    segment = at(assess(set={"product": "CO2"}, events=events, fixed_length=1000), 0)
+    assert segment[["risk_band", "cof_area_m2", "cof_usd", "people_in_radius", "population_per_km2"]].isna().all()
+
+
+def test_a_geojson_feature_that_gdal_would_drop_is_refused(tmp_path):
+    text = frame(line(), line(y=9)).to_json(to_wgs84=True).replace('"Feature"', '"feature"', 1)
+    (tmp_path / "route.geojson").write_text(text)
+    with pytest.raises(InputError, match="only 1 of its 2 features"):
+        assess(tmp_path / "route.geojson")
+
+
+def test_a_kmz_keeps_its_attributes(tmp_path):
+    frame(line(), diameter_in=[8.0]).to_crs(4326).to_file(tmp_path / "doc.kml", driver="KML")
+    with zipfile.ZipFile(tmp_path / "route.kmz", "w") as archive:
+        archive.write(tmp_path / "doc.kml", "doc.kml")
+    assert at(assess(tmp_path / "route.kmz"), 0).diameter_mm == 203.2

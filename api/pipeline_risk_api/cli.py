@@ -29,7 +29,7 @@ def _pairs(flag: str, texts: list[str] | None) -> dict[str, str] | None:
     pairs: dict[str, str] = {}
     for text in texts or []:
         name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals and value):
+        if not (name and equals and (value or flag == "--column")):
             raise InputError(f"{flag} {text}: write it as NAME=VALUE, with no space around the = sign.")
         if pairs.setdefault(name, value) != value:
             raise InputError(f"{flag} gives {name} twice, as {pairs[name]} and as {value}. Keep one.")

@@ -1,5 +1,6 @@
 """From a file's features to routes: which lines are joined, in what order, and what is left out."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -125,7 +126,9 @@ def id_text(value: object) -> str:
     """An identifier as text, in which 7.0 is `7` and a missing value is empty."""
     if pd.isna(value) is True:
         return ""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return unicodedata.normalize("NFC", str(value)).replace("\u00a0", " ").strip()
 
 
 def _feature_names(source: Vector, id_column: str | None, notices: Notices) -> NDArray[Any]:
@@ -191,6 +194,9 @@ def _meeting_ends(parts: _Parts, group: Ints) -> list[list[int]]:
 
     tip = np.column_stack([parts.first, parts.last]).ravel()
     neighbour = np.column_stack([parts.first + 1, parts.last - 1]).ravel()
+    # A repeated vertex gives no direction.
+    while (stuck := (parts.lon[neighbour] == parts.lon[tip]) & (parts.lat[neighbour] == parts.lat[tip])).any():
+        neighbour += stuck * np.sign(neighbour - tip)
     lon, lat = parts.lon[tip], parts.lat[tip]
     east, north = np.radians(lon), np.radians(lat)
     on_sphere = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
@@ -202,4 +208,5 @@ def _meeting_ends(parts: _Parts, group: Ints) -> list[list[int]]:
     inward = WGS84.inv(lon, lat, parts.lon[neighbour], parts.lat[neighbour])[0]
     bend = 180 - np.abs(wrapped(inward[a] - inward[b]))
     order = np.lexsort((b, a, np.round(bend, 3), np.round(gap, 2)))
-    return pairs[order[gap[order] <= JOIN_WITHIN_M]].tolist()
+    # Lines that leave a point in the same direction lie side by side, and are not one pipe doubling back.
+    return pairs[order[((gap <= JOIN_WITHIN_M) & (bend < 179))[order]]].tolist()

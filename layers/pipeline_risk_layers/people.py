@@ -78,7 +78,8 @@ def count_points(
     radius = radius_m.at(spans.start)
     corridor = Corridor(layer, spans, radius, notices)
     start, end, shape = intervals_within(corridor, radius)
-    weight = values[corridor.feature[shape]]
+    # The points of one feature share its people.
+    weight = (values[corridor.feature] / np.bincount(corridor.feature)[corridor.feature])[shape]
     unknown = np.isnan(weight)
     people = Runs.total(start, end, np.nan_to_num(weight))
 

@@ -24,6 +24,14 @@ _OVERRULERS = {
     Origin.EVENT: "the event table",
 }
 
+_BY_PLACE = ["activity", "general_population", "special_population", "environment"]
+_ALSO_READ_BY = {
+    **dict.fromkeys(("land_use", "population", "road", "railway"), _BY_PLACE),
+    **{name: ["safety_factor"] for name in ("wall_thickness", "grade", "smys")},
+    "water_crossing": ["cover", "environment"],
+    "protected_area": ["environment"],
+}
+
 
 def distance(metres: float) -> str:
     return f"{metres:,.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
@@ -67,6 +75,9 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
         "The wall is too thin to hold maop without yielding": yields & measured,
         "With diameter, maop or grade assumed, the wall is too thin to hold maop": yields & ~measured,
         "test_pressure is below maop, and earns no credit": tidy(inputs["test_pressure"] / inputs["maop"]) < 1,
+        "ili_coverage earns no credit without ili_date": (inputs["ili_coverage"] > 0) & ~inputs.known("ili_date"),
+        "ili_date earns no credit without ili_coverage": inputs.known("ili_date") & ~inputs.known("ili_coverage"),
+        "test_date earns no credit without test_pressure": inputs.known("test_date") & ~inputs.known("test_pressure"),
         "fitting_rating is below maop": tidy(inputs["fitting_rating"] / inputs["maop"]) < 1,
         "Blowdown earns no credit, since it needs isolation A or B": (
             inputs.choice("mitigation").among("blowdown") & inputs.choice("isolation").among("C")
@@ -75,19 +86,30 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
     for doubt, rows in doubts.items():
         if rows.any():
             notices.add("warning", f"{doubt}: {places(rows)}.")
+    if (weak := inputs.known("wall_thickness") & ~inputs.known("smys")).any():
+        notices.add("note", f"The wall is judged as grade B steel on {places.length(weak)}. Give grade or smys.")
 
 
 def report_overruled(
     sources: Iterable[Source], inputs: Columns, parser: Parser, places: Places, notices: Notices
 ) -> None:
+    """Settings that gave way, and anything that points or a given inventory kept from counting."""
     for source in sources:
-        if source.origin != Origin.SETTING or np.isnan(source.runs.values[0]):
-            continue
         origins = inputs.origins[source.field]
-        if (lost := (origins != Origin.SETTING) & (inputs[source.field] != source.runs.values[0])).any():
-            by = " and ".join(_OVERRULERS[Origin(origin)] for origin in np.unique(origins[lost]))
-            notices.add("note", f"The {source.label} was overruled on {places.length(lost)} by {by}.")
-        item = parser.fields[source.field].item
-        for name in (f"{whole}_points" for whole in (lineage(item) if item else [])):
-            if (lost := inputs.known(name)).any():
-                notices.add("note", f"The {source.label} was overruled on {places.length(lost)} by {name}.")
+        if source.origin == Origin.SETTING:
+            value = source.runs.values[0]
+            if not np.isnan(value) and (lost := (origins != Origin.SETTING) & (inputs[source.field] != value)).any():
+                by = " and ".join(_OVERRULERS[Origin(origin)] for origin in np.unique(origins[lost]))
+                notices.add("note", f"The {source.label} was overruled on {places.length(lost)} by {by}.")
+        own = parser.fields[source.field].item
+        # A setting that other items need too, such as maop, is not wasted by one item's points.
+        items = [own] if own else _ALSO_READ_BY.get(source.field, []) * (source.origin > Origin.SETTING)
+        replacements = dict.fromkeys(f"{whole}_points" for item in items for whole in lineage(item))
+        for name in ["inventory"] if source.field == "valve_spacing" else replacements:
+            if (lost := inputs.known(name) & (origins == source.origin) & (origins > Origin.DERIVED)).any():
+                more_local = (origins[lost] > inputs.origins[name][lost]).any()
+                notices.add(
+                    "warning" if more_local else "note",
+                    f"{name} is given, so on {places.length(lost)} it takes no account of {source.field} from the "
+                    f"{source.label}.",
+                )

@@ -10,6 +10,7 @@ from pipeline_risk_layers.arrays import Bools, Floats
 
 from ..models.columns import Columns, Constants, Origin, Origins
 from ..models.conversions import PSI_PA, steps_from, tidy
+from ..models.impact import counting_radius_m
 from ..models.muhlbauer.design import barlow_wall_m
 from ..models.muhlbauer.items import ITEMS, lineage
 from ..models.products import product_value
@@ -19,11 +20,15 @@ from .values import Parser
 _FEATURES = ("road", "railway", "water_crossing", "protected_area")
 
 
-def complete(inputs: Columns, parser: Parser, model: Constants) -> None:
-    """Give every row all that the models need. Afterwards, origin ASSUMED marks what had to be guessed."""
+def complete(inputs: Columns, parser: Parser, model: Constants, impact_radius_m: Floats) -> None:
+    """Give every row all that the models need. Afterwards, origin ASSUMED marks what had to be guessed.
+
+    The radius bears only on the population class. It may be NaN while it is itself being worked out.
+    """
     _let_local_answers_beat_points(inputs, parser)
     _derive_pipe(inputs, parser, model)
     _derive_corrosion(inputs, parser, model)
+    _derive_population(inputs, model, impact_radius_m)
     _derive_surroundings(inputs, parser, model)
     for name, field in parser.fields.items():
         if field.default or field.otherwise:
@@ -66,14 +71,15 @@ def _worst(
 
 
 def _let_local_answers_beat_points(inputs: Columns, parser: Parser) -> None:
-    """Points stand in for answers, except where an event or column answers more locally."""
+    """An item's points give way where an event or column answers that item's own question more locally.
+
+    No lesser answer displaces points, and none displaces a section's: defaults would then take the place of
+    all else that the points stood for, and a bad finding could raise the score.
+    """
     for item in ITEMS:
-        name = f"{item}_points"
-        if not inputs.origins[name].any():
-            continue
-        beneath = [inputs.origins[f.name] for f in parser.fields.values() if f.item and item in lineage(f.item)]
-        if beneath:
-            local = np.maximum.reduce(beneath)
+        name, question = f"{item}_points", "soil_corrosivity" if item == "soil" else item
+        if question in parser.fields:
+            local = inputs.origins[question]
             _put(inputs, name, np.nan, Origin.ABSENT, (local >= Origin.COLUMN) & (local > inputs.origins[name]))
 
 
@@ -128,14 +134,20 @@ def _derive_corrosion(inputs: Columns, parser: Parser, model: Constants) -> None
     _worst(inputs, parser, model, "cathodic_protection", [(by_potential, inputs.origins["pipe_to_soil"])])
 
 
+def _derive_population(inputs: Columns, model: Constants, impact_radius_m: Floats) -> None:
+    """A given density has the class that a layer of that density would have."""
+    rules, origin = model["surroundings"]["population"], inputs.origins["population"]
+    widening = np.maximum(counting_radius_m(impact_radius_m, rules) / rules["class_radius_m"], 1) ** 2
+    found = steps_from(
+        1e6 * inputs["population"] * widening, rules["class_from_per_km2"], range(len(POPULATION_CLASSES))
+    )
+    _put(inputs, "population_class", found, Origin.DERIVED, origin >= Origin.COLUMN)
+    _fill(inputs, "population_class", found, Origin.DERIVED, origin == Origin.SETTING)
+    _fill(inputs, "population", rules["unknown_per_km2"] / 1e6, Origin.ASSUMED)
+
+
 def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> None:
     rules, origins = model["surroundings"], inputs.origins
-    by_density = steps_from(
-        1e6 * inputs["population"], rules["population"]["class_from_per_km2"], range(len(POPULATION_CLASSES))
-    )
-    _put(inputs, "population_class", by_density, Origin.DERIVED, origins["population"] >= Origin.COLUMN)
-    _fill(inputs, "population_class", by_density, Origin.DERIVED, origins["population"] == Origin.SETTING)
-    _fill(inputs, "population", rules["population"]["unknown_per_km2"] / 1e6, Origin.ASSUMED)
     in_water = inputs.choice("land_use").among("water") & (origins["water_crossing"] < Origin.COLUMN)
     _put(inputs, "water_crossing", parser.code("water_crossing", "yes"), Origin.DERIVED, in_water)
 
@@ -150,7 +162,7 @@ def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> N
 
         return [
             (by_class("land_use"), origins["land_use"]),
-            (by_class("population_class"), origins["population"]),
+            (by_class("population_class"), np.maximum(origins["population"], origins["population_class"])),
             *((np.where(inputs.yes(n), proposed(rules["features"][n]), np.nan), origins[n]) for n in _FEATURES),
         ]
 

@@ -101,7 +101,7 @@ def _place(
     if route_at is None and len(routes.ids) > 1:
         raise InputError(f"{table.name} needs a route_id column, since there are routes {listing(routes.ids)}.")
     index = {route_id: at for at, route_id in enumerate(routes.ids)}
-    events, overlong, short = [], [], []
+    events, overlong, short, reached = [], [], [], []
     for row, cells in table.rows:
         try:
             route_id = routes.ids[0] if route_at is None else id_text(cells[route_at])
@@ -121,11 +121,18 @@ def _place(
             overlong.append(row)
         if end - start < SLIVER_M:
             short.append(row)
+        reached.append(end / (last - first))
         events.append(_Event(first + start, min(first + end, last), row, cells))
     if overlong:
         notices.add(
             "warning",
             f"{table.name}, row {listing(overlong)}: runs past the end of its route, and stops there.",
+        )
+    if events and all(unit == "m" for _, unit in ends) and max(reached) < 0.002:
+        notices.add(
+            "warning",
+            f"{table.name}: every event lies in the first 0.2% of its route. Chainages are read as metres; if they "
+            "are not, name their unit, as in from_km.",
         )
     if short:
         notices.add(

@@ -71,6 +71,13 @@ def load_model(source: PathLike | None, notices: Notices) -> Model:
             raise InputError(fault)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
+    weights = sum(constants["muhlbauer"]["weights"].values())
+    if abs(weights - 4) > 0.01 and "bands" not in changes.get("muhlbauer", {}):
+        notices.add(
+            "warning",
+            f"{path.name}: the weights add up to {weights:g}, not 4, which multiplies scores by about "
+            f"{weights / 4:.3g} while the bands stay where they were. Scale the weights to 4, or set muhlbauer.bands.",
+        )
     return Model(constants, path.name, changes)
 
 
@@ -148,6 +155,18 @@ def _faults(model: Constants) -> Iterator[str]:
         **{f"grades.{name}": value for name, value in model["grades"].items()},
     }
     yield from (f"{name} must be above 0." for name, value in divisors.items() if value <= 0)
+    api581 = model["api581"]
+    credits = {
+        **{f"api581.mitigation.{name}": value for name, value in api581["mitigation"].items()},
+        **{f"api581.response.{name}.reduction": entry["reduction"] for name, entry in api581["response"].items()},
+    }
+    yield from (f"{name} is a fraction, and must be under 1." for name, value in credits.items() if value >= 1)
+    shares = {
+        **{f"api581.fluids.{name}.evaporates": entry["evaporates"] for name, entry in api581["fluids"].items()},
+        **{f"products.{name}.h2s_fraction": entry.get("h2s_fraction", 0) for name, entry in model["products"].items()},
+        "surroundings.population.least_covered_share": surroundings["population"]["least_covered_share"],
+    }
+    yield from (f"{name} is a fraction, and must be 1 at most." for name, value in shares.items() if value > 1)
     for name, product in model["products"].items():
         if "fluid" in product and product["fluid"] not in model["api581"]["fluids"]:
             yield f"products.{name}.fluid: {suggestion(product['fluid'], model['api581']['fluids'])}"

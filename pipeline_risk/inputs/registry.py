@@ -90,6 +90,8 @@ def _surroundings(model: Constants) -> list[Field]:
 def _consequence(model: Constants) -> list[Field]:
     return [
         _measure("valve_spacing", "Length of the valve section", "length", "km", 0.001, 5000, default="32km"),
+        _measure("section_bore", "The bore that gives a valve section's volume", "length", "mm", 0, 4000,
+                 settable=False),
         _measure("inventory", "Mass between the valves; replaces valve_spacing", "mass", "kg", 0.001, 1e11),
         _choice("detection", "A: instruments that infer a leak. B: detectors. C: sight", "ABC", default="C"),
         _choice("isolation", "A: automatic valves. B: remote valves. C: valves closed by hand", "ABC",

@@ -26,8 +26,12 @@ def column_sources(
     since the column may mean something else.
     """
     columns: dict[str, tuple[Field, str, str]] = {}
+    ignored = set()
     for name, text in chosen.items():
         field, unit = parser.field(name, f"column {name}={text}")
+        if not text:
+            ignored.add(field.name)
+            continue
         column, colon, own_unit = text.rpartition(":")
         if not colon or text in route.fields:
             column, own_unit = text, ""
@@ -41,11 +45,15 @@ def column_sources(
             column,
             own_unit or unit or (named[1] if named and named[0] is field else ""),
         )
-    explicit, taken = set(columns), {column for _, column, _ in columns.values()}
+    explicit, taken = ignored.union(columns), {column for _, column, _ in columns.values()}
 
     for column in route.fields:
         found = parser.find(column)
-        if not found or column in taken or found[0].name in explicit or route.values(column).isna().all():
+        if column in taken or (found and found[0].name in explicit) or route.values(column).isna().all():
+            continue
+        if not found:
+            if hint := parser.unit_hint(column):
+                notices.add("skipped", f"{route.name}: column '{column}' was not used. {hint} Name it with --column.")
             continue
         field, unit = found
         if field.name in columns:
@@ -82,5 +90,9 @@ def _read_column(
                 raise InputError(fault) from None
             faults.append(fault)
     if faults:
-        notices.add("warning", f"{counted(len(faults), 'value')} of a column could not be used. {faults[0]}")
+        notices.add(
+            "warning",
+            f"{counted(len(faults), 'distinct value')} of a column could not be used. {faults[0]} "
+            f"(--column {field.name}= leaves the column out.)",
+        )
     return Source(field.name, Origin.COLUMN, sample.runs.recoded(values), f"route column {column}")

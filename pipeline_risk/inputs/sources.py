@@ -10,6 +10,7 @@ from pipeline_risk_layers.problems import InputError
 from pipeline_risk_layers.runs import Runs
 
 from ..models.columns import Columns, Origin
+from .study import Study
 from .values import Parser, is_unknown
 
 
@@ -27,6 +28,10 @@ def setting_sources(settings: Mapping[str, object], parser: Parser) -> list[Sour
     sources: dict[str, Source] = {}
     for name, value in settings.items():
         label = f"{name}={value}"
+        if name in Study.model_fields and not parser.find(name):
+            raise InputError(
+                f"setting {label}: {name} is an option, not an input. In a study file, put it above [set]."
+            )
         field, unit = parser.field(name, f"setting {label}")
         try:
             number = parser.parse(field, value, unit)

@@ -55,7 +55,7 @@ class Study(BaseModel):
     name: str | None = None
     population: Geodata = None
     population_field: str | None = None
-    population_kind: Literal["count", "density"] = "count"
+    population_kind: Literal["count", "density"] | None = None
     soil: Geodata = None
     soil_field: dict[str, str] = {}
     land_use: Geodata = None

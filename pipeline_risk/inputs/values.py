@@ -19,6 +19,7 @@ from .units import find_unit, unit_names
 
 _UNKNOWN = {"", "unknown", "unk", "n/a", "#n/a", "na", "nan", "null", "-", "?", "-9999", "-9999.0"}
 _YES, _NO = ("yes", "y", "true", "t", "1", "1_0"), ("no", "n", "false", "f", "0", "0_0")
+_ISO_GRADES = {42: 290, 46: 320, 52: 360, 56: 390, 60: 415, 65: 450, 70: 485, 80: 555}
 # Other words for an answer; each applies only to a field that has that answer.
 _SYNONYMS = {
     "yes": _YES,
@@ -30,6 +31,9 @@ _SYNONYMS = {
     "low": ("very_low",),
     "rarely": ("quarterly", "yearly", "annually"),
     "weekly": ("once_a_week",),
+    "fbe": ("fusion_bonded_epoxy",),
+    **{f"X{ksi}": (f"l{mpa}",) for ksi, mpa in _ISO_GRADES.items()},
+    "B": ("l245",),
     "other": ("coal_tar", "asphalt", "tape", "pe", "3lpe", "3lpp", "bare"),
 }
 _ALONE = ("none", "unprotected")
@@ -42,6 +46,8 @@ class OutOfRange(InputError):
 def is_unknown(value: object) -> bool:
     if isinstance(value, str):
         return value.strip().casefold() in _UNKNOWN
+    if isinstance(value, list | tuple | np.ndarray):
+        return len(value) == 0
     return pd.api.types.is_scalar(value) and bool(pd.isna(value) or value == -9999)
 
 
@@ -74,12 +80,18 @@ class Parser:
             return found
         raise InputError(f"{place}: there is no input '{name}'. {self.hint(name) or 'See docs/inputs.md.'}")
 
-    def hint(self, name: str, cutoff: float = 0.6) -> str:
-        """What a name that is no input was probably meant to be."""
+    def unit_hint(self, name: str) -> str:
+        """For a name that is an input followed by what may be a unit that we do not know."""
         stem, _, unit = key(name).rpartition("_")
         if (field := self._named.get(stem)) and (units := unit_names(field.dimension)) and len(unit) <= 6:
             return f"If '{unit}' is a unit of {field.name}, use one of: {listing(units, 20)}."
-        for candidate in (key(name), stem):
+        return ""
+
+    def hint(self, name: str, cutoff: float = 0.6) -> str:
+        """What a name that is no input was probably meant to be."""
+        if hint := self.unit_hint(name):
+            return hint
+        for candidate in (key(name), key(name).rpartition("_")[0]):
             if match := nearest(candidate, self._named, cutoff):
                 return f"Did you mean '{self._named[match].name}'?"
         return ""
@@ -97,6 +109,8 @@ class Parser:
             return float(day.toordinal())
         text = "+".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else str(value).strip()
         if field.kind == "product":
+            if not re.search(r"[^\W\d]", text):
+                raise InputError(f"'{text}' is a code, not the name of a product.")
             return self.code(field.name, self._products.get(key(text), text))
         return self.code(field.name, self._several(field, text) if field.kind == "choices" else self._one(field, text))
 
@@ -129,7 +143,11 @@ class Parser:
             chosen = {self._one(field, part.strip()) for part in re.split("[+,;|]", text) if part.strip()}
         if len(chosen) > 1 and (alone := chosen.intersection(_ALONE)):
             raise InputError(f"'{min(alone)}' cannot go with other answers, as it does in '{text}'.")
-        return "+".join(name for name in field.choices if name in chosen) or "none"
+        if not chosen:
+            raise InputError(f"'{text}' names no answer. {suggestion(text, field.choices)}")
+        # Two levels of protection include the first.
+        chosen -= {"one_level"} if "two_levels" in chosen else set()
+        return "+".join(name for name in field.choices if name in chosen)
 
 
 def parse_quantity(field: Field, value: object, unit: str = "", decimal: DecimalMark = None) -> float:
@@ -147,12 +165,14 @@ def parse_quantity(field: Field, value: object, unit: str = "", decimal: Decimal
         raise InputError(f"'{value}' needs a unit, as in {number:g}{field.unit}. Units: {listing(units, 20)}.")
     if found is None:
         mend = suggestion(name, units) or "It takes a plain number."
-        raise InputError(f"'{name}' is not a unit of {field.name}. {mend}")
+        raise InputError(f"in '{value}', '{name}' is not a unit of {field.name}. {mend}")
+    if field.dimension == "fraction" and not name and 1 < number <= 100:
+        raise OutOfRange(f"{number:g} is outside the range of a bare fraction, 0 to 1. For percent, write {number:g}%.")
     si = found.to_si(number)
     shown = round(field.shown_in.from_si(si), 9)
     if not (math.isfinite(shown) and field.low <= shown <= field.high):
         raise OutOfRange(
-            f"{number:g}{name} is outside the range of {field.name}, "
+            f"{f'{number:g} {name}'.strip()} is outside the range of {field.name}, "
             f"{field.low:g} to {field.high:g}{field.unit and ' ' + field.unit}."
         )
     return si

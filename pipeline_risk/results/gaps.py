@@ -1,7 +1,8 @@
-"""Notices for what the models could not give."""
+"""Notices for what the models could not give, and for results to doubt."""
 
 import numpy as np
 
+from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.problems import Notices
 
 from ..inputs.checks import Places
@@ -11,9 +12,17 @@ from ..models.evaluation import Evaluation
 from ..models.muhlbauer.items import LEAK_FACTORS
 from ..models.products import fluid_of
 
+_CROWD = 100
+
 
 def report_gaps(
-    inputs: Columns, results: Evaluation, parser: Parser, model: Constants, places: Places, notices: Notices
+    inputs: Columns,
+    results: Evaluation,
+    people: Floats,
+    parser: Parser,
+    model: Constants,
+    places: Places,
+    notices: Notices,
 ) -> None:
     product, scores = inputs.choice("product"), results.scores
     no_consequence, no_band = np.isnan(results.consequence.area_m2), scores.risk_band.codes < 0
@@ -36,6 +45,26 @@ def report_gaps(
         notices.add(
             "note",
             f"The leak impact factor is 0 on {places(harmless)}, so the score is null and the band very_low.",
+        )
+    _report_doubts(inputs, results, people, model, places, notices)
+
+
+def _report_doubts(
+    inputs: Columns, results: Evaluation, people: Floats, model: Constants, places: Places, notices: Notices
+) -> None:
+    scores, areas = results.scores, results.consequence
+    crowded = (people >= _CROWD) & scores.risk_band.among("medium", "low", "very_low") & (scores.leak_impact_factor > 0)
+    if crowded.any():
+        notices.add(
+            "warning",
+            f"On {places(crowded)} the band is medium or lower, yet {_CROWD} or more people are in the impact circle. "
+            "The index model weighs the size of a release coarsely, so look at people_in_radius and cof_usd too.",
+        )
+    if (lopsided := areas.damage_area_m2 > 10 * areas.injury_area_m2).any():
+        notices.add(
+            "warning",
+            f"On {places(lopsided)} the damage area is over ten times the injury area. That is what the API 581 fit "
+            "for a sudden release of this liquid gives, but it is not plausible; doubt the area and the cost.",
         )
     largest_m = model["surroundings"]["population"]["largest_circle_m"]
     if (vast := results.impact_radius_m > largest_m).any():

@@ -55,9 +55,10 @@ class Scored:
     @cached_property
     def worst(self) -> dict[str, Ints]:
         """Each segment's worst piece by each measure. Of equals, it is the one that is worst by the others."""
-        scores = self.results.scores
-        risk = [np.round(scores.relative_risk_score, 9), scores.index_sum]
-        area, cost = -self.results.consequence.area_m2, -self.cost_usd
+        scores, area = self.results.scores, self.results.consequence.area_m2
+        # A piece that could not be scored comes after those that were, but before a harmless one.
+        risk = [np.round(scores.relative_risk_score, 9), scores.leak_impact_factor == 0, scores.index_sum]
+        area, cost = (np.where(area == 0, 1, np.nan_to_num(-values)) for values in (area, self.cost_usd))
         measures = {"risk": [*risk, cost], "area": [area, *risk, cost], "cost": [cost, *risk]}
         return {
             measure: np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[self.cut.first_piece]
@@ -65,8 +66,10 @@ class Scored:
         }
 
     def highest(self, values: Floats) -> Floats:
-        """Each segment's highest known value."""
-        return np.fmax.reduceat(np.where(self.cut.counts, values, np.nan), self.cut.first_piece)
+        """Each segment's highest known value. A 0 beside an unknown piece says nothing, and is unknown."""
+        found = np.where(self.cut.counts, values, -np.inf)
+        highest, whole = (pick.reduceat(found, self.cut.first_piece) for pick in (np.fmax, np.maximum))
+        return np.where(highest > 0, highest, whole)
 
     def mean(self, values: Floats) -> Floats:
         """Each segment's mean by length, over the pieces where the value is known."""

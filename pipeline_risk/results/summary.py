@@ -34,6 +34,9 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
 
     # By piece, so that the totals are the same however the segments are cut.
     by_band = np.bincount(scored.results.scores.risk_band.codes + 1, scored.length_m, len(BANDS) + 1).round(3)
+    uses = scored.inputs.choice("land_use")
+    use_m = np.bincount(uses.codes + 1, scored.length_m, len(uses.labels) + 1).round(3).tolist()
+    by_use = sorted(zip(["unknown", *uses.labels], use_m, strict=True), key=lambda pair: -pair[1])
     assumed = [
         {
             "input": name,
@@ -57,6 +60,7 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         "segments": len(segments),
         "length_m": round(total, 3),
         "length_by_band_m": dict(zip([*BANDS, "not_scored"], np.roll(by_band, -1).tolist(), strict=True)),
+        "length_by_land_use_m": {use: length for use, length in by_use if length},
         "worst_segments": records(worst[_WORST_PROPERTIES]),
         "coverage": {
             role: extent(reading.layers[role].touched_m if role in reading.layers else 0) for role in AREA_LAYERS

@@ -11,7 +11,7 @@ from pipeline_risk_layers.files.vectors import Vector
 from pipeline_risk_layers.nearness import near_runs, snap_points
 from pipeline_risk_layers.problems import InputError, Notices, counted
 from pipeline_risk_layers.routes import Routes
-from pipeline_risk_layers.runs import Runs
+from pipeline_risk_layers.runs import Profile, Runs
 from pipeline_risk_layers.sampling import sample
 
 from ..inputs.values import Parser
@@ -46,20 +46,21 @@ def _presence(routes: Routes, layer: Layer, within_m: float, value: float, notic
 
 
 def _ground_movement(routes: Routes, layer: Layer, within_m: float, parser: Parser, notices: Notices) -> Attached:
-    """Ratings where the layer has them. Features with no low rating are hazard zones, and the rest is low."""
-    none, low, _, high = (parser.code("land_movement", rating) for rating in _RATINGS)
-    rated = ["1"] if isinstance(layer, Raster) else fields_like(layer, _RATING_NAMES)[:1]
+    """A raster is ratings. Features are hazard zones, high unless rated otherwise, with low in between."""
+    _, low, _, high = (parser.code("land_movement", rating) for rating in _RATINGS)
+    zones = isinstance(layer, Vector)
+    rated = fields_like(layer, _RATING_NAMES)[:1] if zones else ["1"]
+    runs = _presence(routes, layer, within_m, high, notices) if zones else Runs.constant(np.nan)
     if rated:
         (found,) = sample(routes, layer, rated, notices)
-        runs = decoded(found, partial(_rating, parser), layer.name, notices)
-    else:
-        runs = _presence(routes, layer, within_m, high, notices)
+        ratings = decoded(found, partial(_rating, parser), layer.name, notices)
+        starts = np.union1d(runs.starts, ratings.starts)
+        runs = Runs.of(starts, np.where(np.isnan(ratings.at(starts)), runs.at(starts), ratings.at(starts)))
     touched_m = runs.known_m(routes.length_m)
-    zones_only = isinstance(layer, Vector) and not np.isin(runs.values, [none, low]).any()
-    if zones_only and 0 < touched_m < routes.length_m - SLIVER_M:
+    if zones and 0 < touched_m < routes.length_m - SLIVER_M:
         notices.add("note", f"{layer.name} is read as a map of hazard zones: outside them, land_movement is low.")
     fields = {"field": rated[0]} if rated else {}
-    return attached("ground_movement", layer, fields, {"land_movement": runs}, touched_m, low if zones_only else np.nan)
+    return attached("ground_movement", layer, fields, {"land_movement": runs}, touched_m, low if zones else np.nan)
 
 
 def _rating(parser: Parser, value: object) -> float:
@@ -70,8 +71,10 @@ def _rating(parser: Parser, value: object) -> float:
     return parser.parse(parser.fields["land_movement"], value)
 
 
-def attach_valves(routes: Routes, layer: Layer, spacing_m: Runs, model: Constants, notices: Notices) -> Attached:
-    """The length of each valve section. `spacing_m` is the usual spacing, which applies without a layer.
+def attach_valves(
+    routes: Routes, layer: Layer, spacing_m: Runs, bore_m: Runs, model: Constants, notices: Notices
+) -> Attached:
+    """The length and mean bore of each valve section. `spacing_m` is the spacing that applies without a layer.
 
     A route's end is where the drawing stops, not a valve. So an end section is taken to run on for half
     the usual spacing, though not beyond that spacing in all.
@@ -96,6 +99,12 @@ def attach_valves(routes: Routes, layer: Layer, spacing_m: Runs, model: Constant
     )
     length, usual = np.diff(edges), spacing_m.at(middles(edges))
     open_ended = np.maximum(length, np.minimum(length + usual / 2, usual))
-    section: Floats = np.select([closed_ends == 2, closed_ends == 1], [length, open_ended], np.nan)
-    runs = Runs.of(edges[:-1], np.round(section, 2))
-    return attached("valves", layer, {}, {"valve_spacing": runs}, runs.known_m(routes.length_m))
+    # A route with no valve may lie outside the layer, so the layer can only lengthen its section.
+    bounded = (closed_ends > 0) | ((length > usual) & (len(position) > 0))
+    section: Floats = np.where(bounded, np.where(closed_ends == 2, length, open_ended), np.nan)
+    squares = Profile.of_steps(bore_m.with_values(bore_m.values**2), routes.length_m).peaks_and_means(edges)[1]
+    runs = {
+        "valve_spacing": Runs.of(edges[:-1], np.round(section, 2)),
+        "section_bore": Runs.of(edges[:-1], np.where(bounded, np.round(np.sqrt(squares), 9), np.nan)),
+    }
+    return attached("valves", layer, {}, runs, runs["valve_spacing"].known_m(routes.length_m))

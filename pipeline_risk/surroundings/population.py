@@ -1,16 +1,18 @@
 """The population layer: people in the impact circle, and the population class."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from pipeline_risk_layers.arrays import Bools, Floats
+from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.circles import polygon_counter, raster_counter
 from pipeline_risk_layers.corridor import Corridor
 from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import Vector
 from pipeline_risk_layers.people import Headcount, count_along, count_points
 from pipeline_risk_layers.problems import InputError, Notices, counted, listing
@@ -20,13 +22,14 @@ from pipeline_risk_layers.runs import Runs
 from ..inputs.checks import distance
 from ..inputs.registry import POPULATION_CLASSES
 from ..models.columns import Columns, Constants, Origin
+from ..models.impact import countable, counting_radius_m
 from ..segmentation import middles
 from .attached import Attached, attached, fields_like, only_field
 
 _FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants|residents"
 # A circle that is exactly half covered, as along a border, counts as covered despite rounding.
 _SLACK = 0.01
-_SMALLEST_CIRCLE_M = 1.0
+_IMPOSSIBLE_PER_KM2 = 1e6
 
 
 @dataclass(frozen=True)
@@ -44,36 +47,41 @@ class Population:
         return known * peak, known * mean / (np.pi * radius**2)
 
 
-def _countable(radius_m: Floats, rules: Constants) -> Bools:
-    """The largest toxic circles are too wide to treat as flat, and far beyond the fits that gave them."""
-    return (radius_m >= _SMALLEST_CIRCLE_M) & (radius_m <= rules["largest_circle_m"])
-
-
 def people_in_radius(inputs: Columns, radius_m: Floats, peak: Floats, model: Constants) -> Floats:
     """The layer's peak count, or what a given density implies. Unknown where the population is assumed."""
     rules = model["surroundings"]["population"]
     known = inputs.known("population") & (radius_m <= rules["largest_circle_m"])
     people = np.where(known, inputs["population"] * np.pi * radius_m**2, np.nan)
-    return np.where((inputs.origins["population"] == Origin.LAYER) & _countable(radius_m, rules), peak, people)
+    return np.where((inputs.origins["population"] == Origin.LAYER) & countable(radius_m, rules), peak, people)
 
 
 def attach_population(
     routes: Routes,
     layer: Layer,
     field: str | None,
-    kind: str,
+    kind: str | None,
     impact_radius_m: Runs,
     model: Constants,
     notices: Notices,
 ) -> Population:
     rules = model["surroundings"]["population"]
-    # Where there is no impact circle to count in, the density is still wanted.
-    radius = np.where(_countable(impact_radius_m.values, rules), impact_radius_m.values, rules["class_radius_m"])
-    impact = impact_radius_m.with_values(radius)
+    impact = impact_radius_m.with_values(counting_radius_m(impact_radius_m.values, rules))
     wide = impact.with_values(np.maximum(impact.values, rules["class_radius_m"]))
     field, count = _counting(routes, layer, field, kind == "density", wide, rules, notices)
+    if kind is None and re.search("dens|per_?km|km2", key(field)):
+        raise InputError(
+            f"{layer.name}: '{field}' sounds like a density. Add --population-kind density if it is people per "
+            "km2, or --population-kind count if it is not."
+        )
     near = count(impact)
     around = near if impact.values.min() >= rules["class_radius_m"] else count(wide)
+
+    densest = (around.people.values / (np.pi * (wide.at(around.people.positions) / 1000) ** 2)).max()
+    if densest > _IMPOSSIBLE_PER_KM2:
+        raise InputError(
+            f"{layer.name}: '{field}' would put {densest:,.0f} people per km2 beside the route, so it cannot be "
+            "people. Check --population-field, and the layer's nodata value."
+        )
 
     enough = rules["least_covered_share"] - _SLACK
     edges = np.union1d(routes.bounds, near.covered.crossings(enough))
@@ -86,21 +94,24 @@ def attach_population(
             f"{layer.name} has no data for part of the impact circle along {distance(partial_m)}; "
             "only the people in the rest are counted there.",
         )
-    classes = {"population_class": _classes(routes, around, enough, rules)}
-    record = attached("population", layer, {"field": field, "kind": kind}, classes, known.known_m(routes.length_m))
+    classes = {"population_class": _classes(routes, around, known, enough, rules)}
+    record = attached(
+        "population", layer, {"field": field, "kind": kind or "count"}, classes, known.known_m(routes.length_m)
+    )
     return Population(record, impact, near, known)
 
 
-def _classes(routes: Routes, around: Headcount, enough: float, rules: Constants) -> Runs:
+def _classes(routes: Routes, around: Headcount, near_known: Runs, enough: float, rules: Constants) -> Runs:
     """The class follows the count, not the density, so that a larger circle never gives a lower class."""
     limits = np.array(rules["class_from_per_km2"]) * np.pi * (rules["class_radius_m"] / 1000) ** 2
     # A density exactly on a limit is in the higher class all along, not by turns as rounding falls.
     limits *= 1 - 1e-4
     changes = [around.people.crossings(limit) for limit in limits]
-    edges = np.unique(np.concatenate([routes.bounds, around.covered.crossings(enough), *changes]))
+    edges = np.unique(np.concatenate([routes.bounds, near_known.starts, around.covered.crossings(enough), *changes]))
     classes = np.searchsorted(limits, around.people.at(middles(edges)), side="right")
     # A town in the covered part of a circle is a town, whatever the rest holds.
     known = (around.covered.at(middles(edges)) >= enough) | (classes >= POPULATION_CLASSES.index("suburban"))
+    known |= near_known.at(middles(edges)) == 1
     return Runs.of(edges[:-1], np.where(known, classes, np.nan))
 
 

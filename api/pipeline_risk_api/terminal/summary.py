@@ -50,6 +50,8 @@ def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path
 
     coverage = (f"{role.replace('_', ' ')} {summary['coverage'][role]['share']:.0%}" for role in AREA_LAYERS)
     out.print(f"Layer coverage: {', '.join(coverage)}")
+    uses = (f"{use} {length / total:.0%}" for use, length in summary["length_by_land_use_m"].items())
+    out.print(f"Land use along the route: {', '.join(uses)}")
     if label := screening_label(summary):
         out.print(label, style="bold yellow")
     if summary["assumed"]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,7 +16,9 @@ from .text import read_text
 
 def key(name: object) -> str:
     """A name as it is compared: lower case, with one underscore for each run of anything else."""
-    return re.sub(r"[\W_]+", "_", str(name).casefold().replace("%", "_percent")).strip("_")
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", str(name)).casefold().replace("%", "_percent")).strip(
+        "_"
+    )
 
 
 @dataclass(frozen=True)

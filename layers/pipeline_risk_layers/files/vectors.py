@@ -1,7 +1,9 @@
 """Vector files and GeoDataFrames."""
 
 import io
+import json
 import warnings
+import zipfile
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -125,7 +127,7 @@ def _read_file(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
             if suffix in (".parquet", ".geoparquet"):
                 frame = gpd.read_parquet(path)
             elif data is not None:
-                frame = pyogrio.read_dataframe(io.BytesIO(data))
+                frame = _read_geojson(data, path.name)
             else:
                 frame = _read_layers(path, role)
     except InputError:
@@ -141,13 +143,25 @@ def _read_file(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
     return frame
 
 
+def _read_geojson(data: bytes, name: str) -> gpd.GeoDataFrame:
+    frame = pyogrio.read_dataframe(io.BytesIO(data))
+    # GDAL passes over a malformed feature without a word.
+    document = json.loads(data, strict=False, parse_float=lambda _: None)
+    features = document.get("features") if isinstance(document, dict) else None
+    if isinstance(features, list) and len(features) > len(frame):
+        raise InputError(
+            f"{name}: only {len(frame)} of its {len(features)} features can be read. "
+            'Each needs "type": "Feature", spelt exactly so.'
+        )
+    return frame
+
+
 def _read_layers(path: Path, role: str) -> gpd.GeoDataFrame:
     layers = [(name, kind) for name, kind in pyogrio.list_layers(path) if kind]
     if not layers:
         raise InputError(f"{path.name} holds no geometry. Give a GIS file, such as a shapefile or GeoJSON.")
     if path.suffix.lower() in (".kml", ".kmz"):
-        # GDAL shows each KML folder as a layer.
-        return pd.concat([pyogrio.read_dataframe(path, layer=name) for name, _ in layers], ignore_index=True)
+        return _read_kml(path)
     if len(layers) > 1 and role == "route":
         layers = [layer for layer in layers if "Point" not in layer[1] and "Polygon" not in layer[1]] or layers[:1]
         layers = [layer for layer in layers if pyogrio.read_info(path, layer=layer[0])["features"]] or layers
@@ -157,3 +171,16 @@ def _read_layers(path: Path, role: str) -> gpd.GeoDataFrame:
             f"Save the {role} layer as a file of its own."
         )
     return pyogrio.read_dataframe(path, layer=layers[0][0])
+
+
+def _read_kml(path: Path) -> gpd.GeoDataFrame:
+    """Every folder, each of which GDAL shows as a layer."""
+    source = str(path)
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            documents = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+        # Opened as a KMZ, a lone document loses its attributes.
+        if len(documents) == 1:
+            source = f"/vsizip/{{{path}}}/{documents[0]}"
+    folders = [pyogrio.read_dataframe(source, layer=name) for name, _ in pyogrio.list_layers(source)]
+    return pd.concat(folders, ignore_index=True)

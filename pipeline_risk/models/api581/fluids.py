@@ -72,5 +72,5 @@ def released_as_liquid(contents: Contents, api581: Constants) -> Bools:
 
 def is_sour(contents: Contents, api581: Constants) -> Bools:
     """Where the H2S, as ppm by volume, is over the level at which the standard assesses it."""
-    by_volume = contents.h2s_fraction * fluid_value(contents, api581, "molar_mass")
-    return 1e6 * by_volume / api581["fluids"]["H2S"]["molar_mass"] > api581["toxic"]["h2s_toxic_over_ppm"]
+    heavier = fluid_value(contents, api581, "molar_mass") / api581["fluids"]["H2S"]["molar_mass"]
+    return 1e6 * contents.h2s_fraction * np.nan_to_num(heavier, nan=1) > api581["toxic"]["h2s_toxic_over_ppm"]

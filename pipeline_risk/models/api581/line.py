@@ -2,12 +2,18 @@
 
 import numpy as np
 
+from pipeline_risk_layers.arrays import Floats
+
 from ..columns import Choice, Columns, Constants
 from ..conversions import INCH_M, steps_up_to
 from ..products import fluid_of, is_liquid
 from .financial import Exposure
 from .fluids import Contents, density_kg_m3
 from .release import Component
+
+
+def bore_m(inputs: Columns) -> Floats:
+    return inputs["diameter"] - 2 * inputs["wall_thickness"]
 
 
 def line_contents(inputs: Columns, model: Constants) -> Contents:
@@ -24,8 +30,9 @@ def line_component(inputs: Columns, contents: Contents, api581: Constants) -> Co
     """The whole valve section drains through a hole, so it is both the component and its inventory."""
     kinds = list(api581["components"])
     limits = [api581["components"][kind]["up_to_in"] for kind in kinds[:-1]]
-    inside = inputs["diameter"] - 2 * inputs["wall_thickness"]
-    section = density_kg_m3(contents, api581) * np.pi * inside**2 / 4 * inputs["valve_spacing"]
+    inside = bore_m(inputs)
+    section_bore = np.where(np.isnan(inputs["section_bore"]), inside, inputs["section_bore"])
+    section = density_kg_m3(contents, api581) * np.pi * section_bore**2 / 4 * inputs["valve_spacing"]
     inventory = np.where(np.isnan(inputs["inventory"]), section, inputs["inventory"])
     detection, isolation = inputs.choice("detection"), inputs.choice("isolation")
     pairs = [first + second for first in detection.labels for second in isolation.labels]

@@ -64,9 +64,10 @@
       ...group("Surroundings", {
         "Land use": words(get("land_use")),
         "Soil corrosivity": get("soil_corrosivity"),
-        "Population": `${words(get("population_class"))}${get("population_per_km2") === null ? "" : `, ${show("population_per_km2", 0, "/km²")}`}`,
+        "Population class": words(get("population_class")),
         "Impact radius": show("impact_radius_m", 0, " m", uncovered),
         "People in that circle": show("people_in_radius", 1, "", "unknown"),
+        "Density in it": show("population_per_km2", 0, "/km²", "unknown"),
       }),
       ...group("Muhlbauer (more points are safer)", {
         "Third party": show("third_party_index", 1),
