@@ -12,7 +12,7 @@ import pytest
 import pipeline_risk
 from pipeline_risk import InputError
 from pipeline_risk.results.formats import FORMATS
-from scenes import assess, frame, line, strip
+from scenes import assess, frame, line, messages, strip
 
 NAMES = ["=1+1", "{{7*7}} </script>"]
 
@@ -81,6 +81,11 @@ def test_summary(written):
     assert [row["risk_rank"] for row in summary["worst_segments"]] == [1, 2, 3]
     assumed = {entry["input"]: entry for entry in summary["assumed"]}
     assert (assumed["cover"]["value"], assumed["land_use"]["share"]) == ("0.6096 m", 0.4)
+
+
+def test_a_ranking_that_is_only_by_place_says_so():
+    assert "20 segments are equally the worst" in messages(assess(max_length=50), "note")
+    assert "equally" not in messages(assess())
 
 
 def test_input_hashes_are_those_of_the_files(tmp_path):

@@ -7,6 +7,8 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
+from pipeline_risk_layers.problems import Notice
+
 from ..inputs.fields import Field
 from ..inputs.model_file import MODEL_VERSION
 from ..models.columns import Origin
@@ -22,6 +24,7 @@ _WORST_PROPERTIES = [
     "risk_rank", "segment_id", "route_id", "from_m", "to_m", "risk_band", "relative_risk_score", "index_sum",
     "leak_impact_factor", "land_use", "people_in_radius", "cof_area_m2", "cof_usd",
 ]  # fmt: skip
+_RANKED_BY = ["relative_risk_score", "people_in_radius", "cof_usd"]
 _LEVELS = ("warning", "repaired", "skipped", "note")
 
 
@@ -47,7 +50,7 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         for name, rows in scored.assumed.items()
         for field in [reading.parser.fields[name]]
     ]
-    notices = sorted(reading.notices, key=lambda notice: _LEVELS.index(notice.level))
+    notices = sorted([*reading.notices, *_ties(segments)], key=lambda notice: _LEVELS.index(notice.level))
     worst = segments[segments["risk_rank"].le(_WORST).fillna(False)].sort_values("risk_rank")
     return {
         "format_version": FORMAT_VERSION,
@@ -84,6 +87,16 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         "skipped": [notice.message for notice in notices if notice.level == "skipped"],
         "notices": [asdict(notice) for notice in notices],
     }
+
+
+def _ties(segments: gpd.GeoDataFrame) -> list[Notice]:
+    """A list of the worst segments means little if many more are just as bad."""
+    measures = segments.dropna(subset="risk_rank").sort_values("risk_rank")[_RANKED_BY].fillna(-1).to_numpy()
+    tied = int((measures == measures[:1]).all(axis=1).sum())
+    message = (
+        f"{tied:,} segments are equally the worst, and are ranked by place alone. More data would tell them apart."
+    )
+    return [Notice("note", message)] if tied > _WORST else []
 
 
 def _assumption(scored: Scored, field: Field) -> str:
