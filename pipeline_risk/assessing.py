@@ -19,7 +19,7 @@ from .inputs.sources import Source, gather
 from .inputs.study import Study, load_study
 from .models.api581.line import bore_m
 from .models.columns import Columns, Origin
-from .models.evaluation import evaluate
+from .models.evaluation import evaluate, evaluate_radius_m
 from .reading import Reading
 from .results.assessment import Assessment
 from .results.gaps import report_gaps
@@ -29,6 +29,8 @@ from .surroundings.population import people_in_radius
 
 Geodata: TypeAlias = PathLike | gpd.GeoDataFrame
 Progress = Callable[[str, float], None]
+
+_NO_RADIUS_YET = Runs.constant(np.nan)
 
 
 def assess(
@@ -74,11 +76,10 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
     reading = Reading(study, notices)
     routes, model = reading.routes, reading.model.constants
 
-    radius = Runs.constant(np.nan)
-
-    def inputs_on(edges: Floats, *more: Source) -> Columns:
-        inputs = gather([*reading.sources, *more], middles(edges), reading.parser)
-        complete(inputs, reading.parser, model, radius.at(middles(edges)))
+    def inputs_on(edges: Floats, sources: list[Source], radius: Runs = _NO_RADIUS_YET) -> Columns:
+        positions = middles(edges)
+        inputs = gather(sources, positions, reading.parser)
+        complete(inputs, reading.parser, model, radius.at(positions))
         refuse_impossible(inputs, Places(routes, edges))
         return inputs
 
@@ -87,13 +88,13 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
 
     # People are counted in the impact circle, and the circle follows from the pipe and its valves.
     edges = natural()
-    inputs = inputs_on(edges)
+    inputs = inputs_on(edges, reading.sources)
     if "valves" in study.layer:
         report("Attaching valves", 0.05)
         reading.attach_valves(Runs.of(edges[:-1], inputs["valve_spacing"]), Runs.of(edges[:-1], bore_m(inputs)))
         edges = natural()
-        inputs = inputs_on(edges)
-    radius = Runs.of(edges[:-1], evaluate(inputs, model).impact_radius_m)
+        inputs = inputs_on(edges, reading.sources)
+    radius = Runs.of(edges[:-1], evaluate_radius_m(inputs, model))
     if study.population is not None:
         report("Counting people", 0.1)
         reading.count_people(radius)
@@ -103,19 +104,19 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
 
     report("Scoring segments", 0.8)
     cuts = cut(routes, natural(), study.max_length, study.fixed_length)
-    peak, counted = np.full(len(cuts.pieces) - 1, np.nan), []
+    peak, sources = np.full(len(cuts.pieces) - 1, np.nan), list(reading.sources)
     if reading.population:
         peak, density = reading.population.peaks_and_densities(cuts.pieces)
         label = f"population layer {reading.population.layer.name}"
-        counted = [Source("population", Origin.LAYER, Runs(cuts.pieces[:-1], density), label)]
-    inputs = inputs_on(cuts.pieces, *counted)
+        sources.append(Source("population", Origin.LAYER, Runs(cuts.pieces[:-1], density), label))
+    inputs = inputs_on(cuts.pieces, sources, radius)
     results = evaluate(inputs, model)
 
     people = people_in_radius(inputs, results.impact_radius_m, peak, model)
     places = Places(routes, cuts.pieces)
     warn_of_implausible(inputs, places, notices)
     report_gaps(inputs, results, people, reading.parser, model, places, notices)
-    report_overruled([*reading.sources, *counted], inputs, reading.parser, places, notices)
-    assessment = Assessment(Scored(reading, [*reading.sources, *counted], cuts, inputs, results, people))
+    report_overruled(sources, inputs, reading.parser, places, notices)
+    assessment = Assessment(Scored(reading, sources, cuts, inputs, results, people))
     report("Scored", 1.0)
     return assessment

@@ -55,11 +55,22 @@ class Runs:
         index = np.nan_to_num(self.values, nan=-1).astype(np.int64)
         return self.with_values(np.append(table, np.nan)[index])
 
+    def or_else(self, other: "Runs") -> "Runs":
+        """These values where they are known, and the other's elsewhere."""
+        starts, (own, others) = aligned(self, other)
+        return Runs.of(starts, np.where(np.isnan(own), others, own))
+
     def lengths(self, end: float) -> Floats:
         return np.diff(np.append(self.starts, end))
 
     def known_m(self, end: float) -> float:
         return float(self.lengths(end)[~np.isnan(self.values)].sum())
+
+
+def aligned(*runs: Runs) -> tuple[Floats, list[Floats]]:
+    """Every place where any of the runs changes, and the value of each from there."""
+    starts = np.unique(np.concatenate([each.starts for each in runs]))
+    return starts, [each.at(starts) for each in runs]
 
 
 @dataclass(frozen=True)

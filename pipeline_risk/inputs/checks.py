@@ -101,15 +101,26 @@ def report_overruled(
             if not np.isnan(value) and (lost := (origins != Origin.SETTING) & (inputs[source.field] != value)).any():
                 by = " and ".join(_OVERRULERS[Origin(origin)] for origin in np.unique(origins[lost]))
                 notices.add("note", f"The {source.label} was overruled on {places.length(lost)} by {by}.")
-        own = parser.fields[source.field].item
-        # A setting that other items need too, such as maop, is not wasted by one item's points.
-        items = [own] if own else _ALSO_READ_BY.get(source.field, []) * (source.origin > Origin.SETTING)
-        replacements = dict.fromkeys(f"{whole}_points" for item in items for whole in lineage(item))
-        for name in ["inventory"] if source.field == "valve_spacing" else replacements:
-            if (lost := inputs.known(name) & (origins == source.origin) & (origins > Origin.DERIVED)).any():
-                more_local = (origins[lost] > inputs.origins[name][lost]).any()
+        for name in _replacements(source, parser):
+            if (lost := inputs.known(name) & (origins == source.origin)).any():
                 notices.add(
-                    "warning" if more_local else "note",
+                    "warning" if (source.origin > inputs.origins[name][lost]).any() else "note",
                     f"{name} is given, so on {places.length(lost)} it takes no account of {source.field} from the "
                     f"{source.label}.",
                 )
+
+
+def _replacements(source: Source, parser: Parser) -> list[str]:
+    """The inputs which, where they are given, keep this source from counting."""
+    if source.origin <= Origin.DERIVED:
+        return []
+    if source.field == "valve_spacing":
+        return ["inventory"]
+    if own := parser.fields[source.field].item:
+        items = [own]
+    elif source.origin > Origin.SETTING:
+        items = _ALSO_READ_BY.get(source.field, [])
+    else:
+        # A setting that other items need too, such as maop, is not wasted by one item's points.
+        items = []
+    return list(dict.fromkeys(f"{whole}_points" for item in items for whole in lineage(item)))

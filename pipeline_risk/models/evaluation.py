@@ -6,7 +6,9 @@ from pipeline_risk_layers.arrays import Floats
 
 from .api581.consequence import Consequence, consequence
 from .api581.financial import costs_usd
+from .api581.fluids import Contents
 from .api581.line import line_component, line_contents, line_exposure
+from .api581.release import Component
 from .columns import Columns, Constants
 from .impact import impact_radius_m
 from .muhlbauer.score import Scores, score
@@ -20,14 +22,22 @@ class Evaluation:
     scores: Scores
 
 
-def evaluate(inputs: Columns, model: Constants) -> Evaluation:
-    api581 = model["api581"]
+def _leak(inputs: Columns, model: Constants) -> tuple[Contents, Component, Consequence]:
     contents = line_contents(inputs, model)
-    component = line_component(inputs, contents, api581)
-    result = consequence(contents, component, api581)
+    component = line_component(inputs, contents, model["api581"])
+    return contents, component, consequence(contents, component, model["api581"])
+
+
+def evaluate_radius_m(inputs: Columns, model: Constants) -> Floats:
+    """The impact radius alone, which is needed before the surroundings are known."""
+    return impact_radius_m(inputs, model, _leak(inputs, model)[2].rupture_injury_area_m2)
+
+
+def evaluate(inputs: Columns, model: Constants) -> Evaluation:
+    contents, component, result = _leak(inputs, model)
     return Evaluation(
         impact_radius_m=impact_radius_m(inputs, model, result.rupture_injury_area_m2),
         consequence=result,
-        costs_usd=costs_usd(contents, component, result, line_exposure(inputs), api581),
+        costs_usd=costs_usd(contents, component, result, line_exposure(inputs), model["api581"]),
         scores=score(inputs, model, contents, result.injury_area_m2),
     )

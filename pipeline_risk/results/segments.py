@@ -13,6 +13,9 @@ from ..models.api581.consequence import area_category
 from ..models.muhlbauer.items import INDICES
 from .scored import Scored
 
+RANKED_BY = {"relative_risk_score": 1, "people_in_radius": -1, "cof_usd": -1}
+"""In order of precedence: 1 where a low value is worse, and -1 where a high one is."""
+
 
 def significant(values: Floats, digits: int = 7) -> Floats:
     """Rounded, so that files are short and do not show the noise of the arithmetic."""
@@ -79,7 +82,7 @@ def _text(values: Any) -> pd.Series:
 
 def _ranks(table: pd.DataFrame) -> pd.Series:
     """1 is the lowest score. Equal scores go by people, then cost, then place."""
-    order = np.lexsort([-table["cof_usd"], -table["people_in_radius"], table["relative_risk_score"]])
+    order = np.lexsort([sign * table[name] for name, sign in reversed(RANKED_BY.items())])
     ranks = pd.Series(np.argsort(order) + 1, dtype="Int64")
     return ranks.where(table["relative_risk_score"].notna())
 

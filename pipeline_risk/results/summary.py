@@ -11,11 +11,11 @@ from pipeline_risk_layers.problems import Notice
 
 from ..inputs.fields import Field
 from ..inputs.model_file import MODEL_VERSION
-from ..models.columns import Origin
-from ..models.muhlbauer.score import BANDS
+from ..models.columns import Choice, Origin
 from ..reading import AREA_LAYERS
 from .records import records
 from .scored import Scored
+from .segments import RANKED_BY
 
 FORMAT_VERSION = 1
 
@@ -24,7 +24,6 @@ _WORST_PROPERTIES = [
     "risk_rank", "segment_id", "route_id", "from_m", "to_m", "risk_band", "relative_risk_score", "index_sum",
     "leak_impact_factor", "land_use", "people_in_radius", "cof_area_m2", "cof_usd",
 ]  # fmt: skip
-_RANKED_BY = ["relative_risk_score", "people_in_radius", "cof_usd"]
 _LEVELS = ("warning", "repaired", "skipped", "note")
 
 
@@ -35,11 +34,12 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
     def extent(length_m: float) -> dict[str, float]:
         return {"length_m": round(float(length_m), 3), "share": round(float(length_m) / total, 6)}
 
-    # By piece, so that the totals are the same however the segments are cut.
-    by_band = np.bincount(scored.results.scores.risk_band.codes + 1, scored.length_m, len(BANDS) + 1).round(3)
-    uses = scored.inputs.choice("land_use")
-    use_m = np.bincount(uses.codes + 1, scored.length_m, len(uses.labels) + 1).round(3).tolist()
-    by_use = sorted(zip(["unknown", *uses.labels], use_m, strict=True), key=lambda pair: -pair[1])
+    def length_by(classes: Choice, unknown: str) -> dict[str, float]:
+        """By piece, so that the totals are the same however the segments are cut."""
+        lengths = np.roll(np.bincount(classes.codes + 1, scored.length_m, len(classes.labels) + 1), -1)
+        return dict(zip([*classes.labels, unknown], lengths.round(3).tolist(), strict=True))
+
+    by_use = sorted(length_by(scored.inputs.choice("land_use"), "unknown").items(), key=lambda pair: -pair[1])
     assumed = [
         {
             "input": name,
@@ -62,7 +62,7 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         "routes": len(reading.routes.ids),
         "segments": len(segments),
         "length_m": round(total, 3),
-        "length_by_band_m": dict(zip([*BANDS, "not_scored"], np.roll(by_band, -1).tolist(), strict=True)),
+        "length_by_band_m": length_by(scored.results.scores.risk_band, "not_scored"),
         "length_by_land_use_m": {use: length for use, length in by_use if length},
         "worst_segments": records(worst[_WORST_PROPERTIES]),
         "coverage": {
@@ -91,7 +91,7 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
 
 def _ties(segments: gpd.GeoDataFrame) -> list[Notice]:
     """A list of the worst segments means little if many more are just as bad."""
-    measures = segments.dropna(subset="risk_rank").sort_values("risk_rank")[_RANKED_BY].fillna(-1).to_numpy()
+    measures = segments.dropna(subset="risk_rank").sort_values("risk_rank")[list(RANKED_BY)].fillna(-1).to_numpy()
     tied = int((measures == measures[:1]).all(axis=1).sum())
     message = (
         f"{tied:,} segments are equally the worst, and are ranked by place alone. More data would tell them apart."

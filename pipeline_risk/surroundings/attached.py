@@ -1,7 +1,7 @@
 """A layer once it is attached to the routes, and the steps that all layers share."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,8 +75,3 @@ def decoded(sample: Sample, read: Callable[[object], float], place: str, notices
     if refused:
         notices.add("warning", f"{place}: values on the route count as unknown ({listing(refused)}). {cause}")
     return sample.runs.recoded(values)
-
-
-def known_anywhere_m(runs: Sequence[Runs], end: float) -> float:
-    starts = np.unique(np.concatenate([each.starts for each in runs]))
-    return Runs(starts, np.fmax.reduce([each.at(starts) for each in runs])).known_m(end)

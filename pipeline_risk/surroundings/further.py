@@ -53,9 +53,7 @@ def _ground_movement(routes: Routes, layer: Layer, within_m: float, parser: Pars
     runs = _presence(routes, layer, within_m, high, notices) if zones else Runs.constant(np.nan)
     if rated:
         (found,) = sample(routes, layer, rated, notices)
-        ratings = decoded(found, partial(_rating, parser), layer.name, notices)
-        starts = np.union1d(runs.starts, ratings.starts)
-        runs = Runs.of(starts, np.where(np.isnan(ratings.at(starts)), runs.at(starts), ratings.at(starts)))
+        runs = decoded(found, partial(_rating, parser), layer.name, notices).or_else(runs)
     touched_m = runs.known_m(routes.length_m)
     if zones and 0 < touched_m < routes.length_m - SLIVER_M:
         notices.add("note", f"{layer.name} is read as a map of hazard zones: outside them, land_movement is low.")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, Notices, listing, suggestion
 from pipeline_risk_layers.routes import Routes
-from pipeline_risk_layers.runs import Runs
+from pipeline_risk_layers.runs import Runs, aligned
 from pipeline_risk_layers.sampling import sample
 
 from ..inputs.fields import Field
 from ..inputs.units import find_unit, unit_names
 from ..inputs.values import Parser, parse_quantity
 from ..models.columns import Constants
-from .attached import Attached, attached, decoded, fields_like, known_anywhere_m
+from .attached import Attached, attached, decoded, fields_like
 
 # Each soil property, and the names that it is found by when none is given.
 _NAMES = {
@@ -70,7 +70,7 @@ def attach_soil(
             f"{layer.name}: soil corrosivity rests on pH alone, and neutral soil that is wet or salty can "
             "still be corrosive. Resistivity or a survey's rating would settle it.",
         )
-    covered = known_anywhere_m(scored or list(found.values()), routes.length_m)
+    covered = reduce(Runs.or_else, scored or found.values()).known_m(routes.length_m)
     return attached("soil", layer, fields, runs, covered)
 
 
@@ -107,9 +107,8 @@ def _texture_named(parser: Parser, value: object) -> float:
 
 def _texture(found: Mapping[str, Runs], parser: Parser, rules: Constants) -> Runs:
     """The named texture, or else the one that the shares of clay and sand imply."""
-    parts = [found.get(name, Runs.constant(np.nan)) for name in ("texture", "clay", "sand")]
-    starts = np.unique(np.concatenate([part.starts for part in parts]))
-    named, clay, sand = (part.at(starts) for part in parts)
+    unknown = Runs.constant(np.nan)
+    starts, (clay, sand) = aligned(found.get("clay", unknown), found.get("sand", unknown))
     # Soil grids hold 0 for both where there is no soil.
     tests = [
         clay >= rules["clay_from_percent"],
@@ -117,4 +116,4 @@ def _texture(found: Mapping[str, Runs], parser: Parser, rules: Constants) -> Run
         (clay > 0) | (clay + sand > 0),
     ]
     implied = np.select(tests, [parser.code("soil_texture", name) for name in ("clay", "sand", "silt")], np.nan)
-    return Runs.of(starts, np.where(np.isnan(named), implied, named))
+    return found.get("texture", unknown).or_else(Runs.of(starts, implied))
