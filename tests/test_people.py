@@ -186,3 +186,10 @@ def test_a_setting_and_a_layer_of_one_density_agree():
     layer = assess(set=pipe, population=frame(strip(-900, 1900), pop=[30]), population_kind="density")
     setting = assess(set=pipe | {"population": "30/km2"})
     assert at(layer, 0).population_class == at(setting, 0).population_class == "semi_rural"
+
+
+def test_a_wide_circle_beside_a_narrow_one_is_not_taken_for_an_impossible_density():
+    route = frame(line(100), line(100, y=50), product=["chlorine", "gas"])
+    city = frame(shapely.box(-30_000, -30_000, 30_000, 30_000), people=[5000])
+    segments = assess(route, population=city, population_kind="density", set={"inventory": "2000t"}).segments
+    assert segments.population_per_km2.tolist() == pytest.approx([5000, 5000], rel=1e-3)

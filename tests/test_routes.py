@@ -195,3 +195,9 @@ def test_a_kmz_keeps_its_attributes(tmp_path):
     with zipfile.ZipFile(tmp_path / "route.kmz", "w") as archive:
         archive.write(tmp_path / "doc.kml", "doc.kml")
     assert at(assess(tmp_path / "route.kmz"), 0).diameter_mm == 203.2
+
+
+def test_a_fixed_segment_of_a_harmless_product_still_takes_its_costliest_piece():
+    options = {"set": {"product": "water"}, "events": pd.DataFrame({"from": [500], "to": [600], "diameter_in": [36]})}
+    costs = assess(**options).segments.cof_usd
+    assert at(assess(**options, fixed_length=1000), 0).cof_usd == costs.max() > costs.min()

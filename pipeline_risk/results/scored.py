@@ -58,8 +58,8 @@ class Scored:
         scores, area = self.results.scores, self.results.consequence.area_m2
         # A piece that could not be scored comes after those that were, but before a harmless one.
         risk = [np.round(scores.relative_risk_score, 9), scores.leak_impact_factor == 0, scores.index_sum]
-        area, cost = (np.where(area == 0, 1, np.nan_to_num(-values)) for values in (area, self.cost_usd))
-        measures = {"risk": [*risk, cost], "area": [area, *risk, cost], "cost": [cost, *risk]}
+        by_area, by_cost = ([area == 0, np.nan_to_num(-values)] for values in (area, self.cost_usd))
+        measures = {"risk": [*risk, *by_cost], "area": [*by_area, *risk, *by_cost], "cost": [*by_cost, *risk]}
         return {
             measure: np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[self.cut.first_piece]
             for measure, keys in measures.items()

@@ -76,7 +76,8 @@ def attach_population(
     near = count(impact)
     around = near if impact.values.min() >= rules["class_radius_m"] else count(wide)
 
-    densest = (around.people.values / (np.pi * (wide.at(around.people.positions) / 1000) ** 2)).max()
+    stretches = np.union1d(routes.bounds, wide.starts)
+    densest = (around.people.peaks_and_means(stretches)[0] / (np.pi * (wide.at(stretches[:-1]) / 1000) ** 2)).max()
     if densest > _IMPOSSIBLE_PER_KM2:
         raise InputError(
             f"{layer.name}: '{field}' would put {densest:,.0f} people per km2 beside the route, so it cannot be "
