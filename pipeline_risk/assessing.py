@@ -13,6 +13,7 @@ from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.problems import Notices
 from pipeline_risk_layers.runs import Runs
 
+from .inputs.ceilings import NO_CEILINGS, Ceilings
 from .inputs.checks import Places, refuse_impossible, report_overruled, warn_of_implausible
 from .inputs.completion import complete
 from .inputs.sources import Source, gather
@@ -70,10 +71,12 @@ def assess(
     return run_study(load_study(options.pop("route"), options, notices), notices, progress)
 
 
-def run_study(study: Study, notices: Notices, progress: Progress | None = None) -> Assessment:
+def run_study(
+    study: Study, notices: Notices, progress: Progress | None = None, ceilings: Ceilings = NO_CEILINGS
+) -> Assessment:
     report = progress or (lambda step, share: None)
     report("Reading the route", 0.0)
-    reading = Reading(study, notices)
+    reading = Reading(study, notices, ceilings)
     routes, model = reading.routes, reading.model.constants
 
     def inputs_on(edges: Floats, sources: list[Source], radius: Runs = _NO_RADIUS_YET) -> Columns:
@@ -104,6 +107,7 @@ def run_study(study: Study, notices: Notices, progress: Progress | None = None) 
 
     report("Scoring segments", 0.8)
     cuts = cut(routes, natural(), study.max_length, study.fixed_length)
+    ceilings.check_segments(len(cuts.pieces) - 1)
     peak, sources = np.full(len(cuts.pieces) - 1, np.nan), list(reading.sources)
     if reading.population:
         peak, density = reading.population.peaks_and_densities(cuts.pieces)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.tables import key
@@ -12,6 +13,7 @@ from pipeline_risk_layers.problems import InputError, Notices, suggestion
 from pipeline_risk_layers.projection import describe_crs, parse_crs
 from pipeline_risk_layers.runs import Runs
 
+from .inputs.ceilings import Ceilings
 from .inputs.checks import distance
 from .inputs.events import read_events
 from .inputs.model_file import load_model
@@ -32,7 +34,7 @@ AREA_LAYERS = ("population", "land_use", "soil")
 class Reading:
     """The routes, and the sources read so far. Layers are attached one by one, since some need the others."""
 
-    def __init__(self, study: Study, notices: Notices) -> None:
+    def __init__(self, study: Study, notices: Notices, ceilings: Ceilings) -> None:
         for kind in sorted(study.layer.keys() - set(KINDS)):
             raise InputError(f"There is no layer kind '{kind}'. {suggestion(kind, KINDS)}")
         self.study, self.notices = study, notices
@@ -41,8 +43,11 @@ class Reading:
         self.sources = setting_sources(study.set, self.parser)
 
         file = read_vector(study.route, "route", notices, None if study.crs is None else parse_crs(study.crs))
+        ceilings.check_vertices(file.name, int(shapely.get_num_coordinates(file.shapes).sum()))
         id_column = study.route_id or next((name for name in file.fields if key(name) == "route_id"), None)
         self.routes, features = build_routes(file, id_column, notices)
+        longest_m = min(study.max_length, study.fixed_length or np.inf)
+        ceilings.check_segments(np.floor(self.routes.length_m / longest_m))
         self.sources += column_sources(file, features, study.column, self.parser, notices)
         self.files: list[dict[str, Any]] = [
             {

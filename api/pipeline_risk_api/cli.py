@@ -66,7 +66,7 @@ def assess(
     model: Annotated[str | None, _option("FILE", "A TOML file of weights, bands and tables.")] = None,
     name: Annotated[str | None, _option("TEXT", "A title for the map and the summary.")] = None,
     formats: Annotated[str | None, _option(
-        "LIST", "Default geojson,html; also csv, gpkg, parquet.", "--format")] = None,
+        "LIST", "Default geojson,html; also csv, xlsx, gpkg, shp, parquet, kmz.", "--format")] = None,
 ) -> None:
     """Cut a route into segments, score them, and write the results and a map."""
     _run(route, {

@@ -1,5 +1,6 @@
 """Coordinate reference systems: checking them, and measuring metres in any of them."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,9 @@ from .problems import InputError
 from .routes import WGS84
 
 LON_LAT = CRS("OGC:CRS84")
+
+# PROJ opens any file, or address, that a coordinate system names as a grid.
+_GRID_BY_PATH = re.compile(r'PARAMETERFILE\["[^"]*","[^"]*[/\\]|(?:grids|file|model|init)\s*=\s*\S*[/\\]', re.I)
 
 
 def parse_crs(text: Any) -> CRS:
@@ -39,6 +43,11 @@ class Plane:
     """
 
     def __init__(self, crs: CRS, name: str) -> None:
+        if _GRID_BY_PATH.search(crs.to_wkt()):
+            raise InputError(
+                f"{name}: its coordinate system (CRS) names a grid by a path or an address, which is not opened. "
+                "Give the grid's bare name, or use an EPSG code."
+            )
         self.crs = crs.to_2d()
         geodetic = self.crs.geodetic_crs
         try:

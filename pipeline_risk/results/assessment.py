@@ -59,7 +59,7 @@ class Assessment:
             name: partial(write, self._segments, self._summary)
             for name, write in (FORMATS[chosen] for chosen in chosen_formats(formats))
         }
-        writers[DETAILS_FILE] = partial(pq.write_table, self._details, compression="zstd", row_group_size=20_000)
+        writers[DETAILS_FILE] = partial(pq.write_table, self._details, compression="zstd", row_group_size=5_000)
         text = orjson.dumps(self._summary, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
         writers[SUMMARY_FILE] = lambda path: path.write_bytes(text)
         return write_all(Path(folder), writers, self._inputs)
@@ -71,13 +71,24 @@ def explain(folder: PathLike, segment_id: str) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"{folder} has no {DETAILS_FILE}. Give the folder that an assessment was written to.")
     try:
-        rows = pq.read_table(path, filters=pc.field(_ID) == str(segment_id))
+        rows = _rows_of(path, str(segment_id))
         version = json.loads(rows.schema.metadata[METADATA_KEY])["format_version"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged. Run the assessment again.") from None
     if version > FORMAT_VERSION:
         raise InputError(f"{path} has format {version}, from a newer pipeline-risk. Upgrade to read it.")
     return _explained(rows, segment_id, str(folder))
+
+
+def _rows_of(path: Path, segment_id: str) -> pa.Table:
+    """The table is some 400 columns wide, so the ids alone are searched first."""
+    with pq.ParquetFile(path) as file:
+        groups = [
+            group
+            for group in range(file.num_row_groups)
+            if pc.index(file.read_row_group(group, [_ID])[_ID], segment_id).as_py() >= 0
+        ]
+        return file.read_row_groups(groups).filter(pc.field(_ID) == segment_id)
 
 
 def _explained(rows: pa.Table, segment_id: str, place: str) -> dict[str, Any]:

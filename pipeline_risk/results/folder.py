@@ -21,7 +21,7 @@ def chosen_formats(formats: Iterable[str] | str | None) -> list[str]:
     for name in chosen:
         if name not in FORMATS:
             raise InputError(f"There is no format '{name}'. {suggestion(name, FORMATS)}")
-    return chosen
+    return [*chosen, "qml"] if "gpkg" in chosen and "qml" not in chosen else chosen
 
 
 def write_all(folder: Path, writers: Mapping[str, Callable[[Path], object]], inputs: Iterable[Path]) -> list[Path]:

@@ -2,6 +2,8 @@
 
 import io
 import json
+import os
+import re
 import warnings
 import zipfile
 from dataclasses import dataclass
@@ -22,11 +24,13 @@ from shapely.errors import GEOSException
 from ..arrays import Ints
 from ..problems import InputError, Notices, listing, suggestion
 from ..projection import Plane, describe_bounds, describe_crs
+from .archives import data_sets, inside, members
 from .identity import PathLike, existing, hash_bytes, hash_files, parts_of
 from .tables import key
 from .text import read_text
 
 _KINDS = ("points", "lines", "polygons")
+_NETWORK_LINK = re.compile(rb"<NetworkLink[\s>].*?<href>(?:<!\[CDATA\[)?([^<\]]*)", re.S)
 
 
 @dataclass(frozen=True)
@@ -129,24 +133,34 @@ def _read_file(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
             elif data is not None:
                 frame = _read_geojson(data, path.name)
             else:
-                frame = _read_layers(path, role)
+                frame = _read_layers(path, role, notices)
     except InputError:
         raise
-    except (DataSourceError, DataLayerError, GEOSException, OSError, ValueError) as error:
-        cause = "it is damaged, or in no format that GDAL knows" if "recognized" in str(error) else error
+    except (DataSourceError, DataLayerError, GEOSException, OSError, ValueError, zipfile.BadZipFile) as error:
+        cause = "it is damaged, or in no format that can be read here" if "recognized" in str(error) else error
         raise InputError(
-            f"{path.name} cannot be read as {role} geodata: {cause}. Save it again as GeoPackage or GeoJSON."
+            f"{path.name} cannot be read as {role} geodata: {_without_folder(cause, path)}. "
+            "Save it again as GeoPackage or GeoJSON."
         ) from None
     for warning in caught:
         if issubclass(warning.category, (RuntimeWarning, UserWarning)):
-            notices.add("note", f"{path.name}: {warning.message}")
+            notices.add("note", f"{path.name}: {_without_folder(warning.message, path)}")
     return frame
 
 
+def _without_folder(message: object, path: Path) -> str:
+    """A result says the same wherever its inputs lay."""
+    return str(message).replace(f"{path.parent}{os.sep}", "")
+
+
 def _read_geojson(data: bytes, name: str) -> gpd.GeoDataFrame:
+    document = json.loads(data, strict=False, parse_float=lambda _: None)
+    crs = document.get("crs") if isinstance(document, dict) else None
+    # GDAL would fetch the address.
+    if isinstance(crs, dict) and str(crs.get("type")).lower().startswith(("link", "url")):
+        raise InputError(f"{name}: its coordinate system is a link, which is not followed. Name it by its EPSG code.")
     frame = pyogrio.read_dataframe(io.BytesIO(data))
     # GDAL passes over a malformed feature without a word.
-    document = json.loads(data, strict=False, parse_float=lambda _: None)
     features = document.get("features") if isinstance(document, dict) else None
     if isinstance(features, list) and len(features) > len(frame):
         raise InputError(
@@ -156,31 +170,44 @@ def _read_geojson(data: bytes, name: str) -> gpd.GeoDataFrame:
     return frame
 
 
-def _read_layers(path: Path, role: str) -> gpd.GeoDataFrame:
-    layers = [(name, kind) for name, kind in pyogrio.list_layers(path) if kind]
+def _read_layers(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
+    suffix = path.suffix.lower()
+    if suffix in (".kml", ".kmz"):
+        return _read_kml(path, notices)
+    held = data_sets(path) if suffix == ".zip" else []
+    if len(held) == 1 and held[0].lower().endswith(".kml"):
+        return _read_kml(path, notices)
+    sources = [inside(path, member) for member in held] or [str(path)]
+    layers = [(source, name, kind) for source in sources for name, kind in pyogrio.list_layers(source) if kind]
     if not layers:
         raise InputError(f"{path.name} holds no geometry. Give a GIS file, such as a shapefile or GeoJSON.")
-    if path.suffix.lower() in (".kml", ".kmz"):
-        return _read_kml(path)
     if len(layers) > 1 and role == "route":
-        layers = [layer for layer in layers if "Point" not in layer[1] and "Polygon" not in layer[1]] or layers[:1]
-        layers = [layer for layer in layers if pyogrio.read_info(path, layer=layer[0])["features"]] or layers
+        layers = [layer for layer in layers if "Point" not in layer[2] and "Polygon" not in layer[2]] or layers[:1]
+        layers = [layer for layer in layers if pyogrio.read_info(layer[0], layer=layer[1])["features"]] or layers
     if len(layers) > 1:
         raise InputError(
-            f"{path.name} holds several layers ({listing(name for name, _ in layers)}). "
+            f"{path.name} holds several layers ({listing(name for _, name, _ in layers)}). "
             f"Save the {role} layer as a file of its own."
         )
-    return pyogrio.read_dataframe(path, layer=layers[0][0])
+    return pyogrio.read_dataframe(layers[0][0], layer=layers[0][1])
 
 
-def _read_kml(path: Path) -> gpd.GeoDataFrame:
+def _read_kml(path: Path, notices: Notices) -> gpd.GeoDataFrame:
     """Every folder, each of which GDAL shows as a layer."""
-    source = str(path)
+    source, documents = str(path), []
     if zipfile.is_zipfile(path):
+        documents = [name for name in members(path) if name.lower().endswith(".kml")]
         with zipfile.ZipFile(path) as archive:
-            documents = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+            texts = [archive.read(e) for e in archive.infolist() if e.filename.replace("\\", "/") in documents]
         # Opened as a KMZ, a lone document loses its attributes.
         if len(documents) == 1:
-            source = f"/vsizip/{{{path}}}/{documents[0]}"
+            source = inside(path, documents[0])
+    else:
+        texts = [path.read_bytes()]
+    links = [link.decode(errors="replace").strip() for text in texts for link in _NETWORK_LINK.findall(text)]
+    if outside := [link for link in links if link not in documents]:
+        notices.add("skipped", f"{path.name} links to other files, which were not read: {listing(outside)}.")
     folders = [pyogrio.read_dataframe(source, layer=name) for name, _ in pyogrio.list_layers(source)]
+    if not folders:
+        raise InputError(f"{path.name} holds no geometry of its own, and links to other files are not followed.")
     return pd.concat(folders, ignore_index=True)

@@ -16,6 +16,7 @@ from ...models.muhlbauer.score import BANDS
 
 # Dark red to blue, which every common form of colour blindness can tell apart. Width repeats the order.
 COLOURS = ("#7f0013", "#e3602b", "#f2bf45", "#7fb8dc", "#2f62a8")
+NOT_SCORED = "Not scored: risk unknown"
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,12 @@ def _codes(values: pd.Series, names: Sequence[str]) -> Ints:
     return pd.Index(names).get_indexer(values).astype(np.int64)
 
 
-def measures(segments: pd.DataFrame, summary: dict[str, Any]) -> list[Measure]:
+def band_labels(summary: dict[str, Any]) -> list[str]:
     ranges = _ranges([summary["model"]["bands"][band] for band in BANDS[:-1]])
+    return [f"{band.replace('_', ' ').capitalize()} risk: {text}" for band, text in zip(BANDS, ranges, strict=True)]
+
+
+def measures(segments: pd.DataFrame, summary: dict[str, Any]) -> list[Measure]:
     unknown = np.sum(
         [
             segments["population_per_km2"].isna(),
@@ -65,9 +70,9 @@ def measures(segments: pd.DataFrame, summary: dict[str, Any]) -> list[Measure]:
         Measure(
             "Risk band (Muhlbauer)",
             "A lower score is a higher risk.",
-            [f"{band.replace('_', ' ').capitalize()} risk: {text}" for band, text in zip(BANDS, ranges, strict=True)],
+            band_labels(summary),
             _codes(segments["risk_band"], BANDS),
-            "Not scored: risk unknown",
+            NOT_SCORED,
         ),
         _numeric("Index sum", segments["index_sum"], (130, 170, 220, 280), "Lower", ""),
         *(

@@ -1,0 +1,35 @@
+"""RFC 7946 GeoJSON, a feature a line. Every feature has every key, and a float always looks like one."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import orjson
+
+from pipeline_risk_layers.arrays import Floats
+
+from .batches import batches, rows
+
+
+def feature(segment_id: str, properties: dict[str, Any], line: Floats) -> dict[str, Any]:
+    return {
+        "type": "Feature",
+        "id": segment_id,
+        "geometry": {"type": "LineString", "coordinates": line},
+        "properties": properties,
+    }
+
+
+def geojson_blocks(parts: Iterable[gpd.GeoDataFrame]) -> Iterator[bytes]:
+    yield b'{"type":"FeatureCollection","features":['
+    for at, part in enumerate(parts):
+        features = (feature(properties["segment_id"], properties, line) for properties, line in rows(part))
+        texts = (orjson.dumps(each, option=orjson.OPT_SERIALIZE_NUMPY) for each in features)
+        yield (b",\n" if at else b"\n") + b",\n".join(texts)
+    yield b"\n]}\n"
+
+
+def write_geojson(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
+    with path.open("wb") as file:
+        file.writelines(geojson_blocks(batches(segments)))

@@ -1,0 +1,51 @@
+"""What each segment property means, for schemas and for the formats that carry a key."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Property:
+    name: str
+    short: str
+    """Its name in a shapefile."""
+    description: str
+
+
+PROPERTIES = {
+    name: Property(name, short, description)
+    for name, short, description in (
+        ("segment_id", "segment_id", "Unique in the assessment, and the same on a rerun"),
+        ("route_id", "route_id", "The route that the segment is part of"),
+        ("from_m", "from_m", "Geodesic chainage of its start, in metres"),
+        ("to_m", "to_m", "Geodesic chainage of its end, in metres"),
+        ("length_m", "length_m", "Geodesic length, in metres"),
+        ("product", "product", "The product as scored, whether given or assumed"),
+        ("diameter_mm", "diam_mm", "Outside diameter as scored, in millimetres"),
+        ("maop_bar", "maop_bar", "Maximum allowable operating pressure as scored, in bar gauge"),
+        ("land_use", "land_use", "Land use on the route"),
+        ("soil_corrosivity", "soil_corr", "Soil corrosivity: low, medium, high or unknown"),
+        ("soil_texture", "soil_text", "Soil texture"),
+        ("population_class", "pop_class", "How densely people live around the segment"),
+        ("impact_radius_m", "radius_m", "Radius of the circle that people are counted in, in metres"),
+        ("people_in_radius", "people", "The most people in the impact circle anywhere on the segment; null if unknown"),
+        ("population_per_km2", "pop_km2", "Mean people per square kilometre in the impact circle; null if unknown"),
+        ("third_party_index", "third_idx", "Muhlbauer third-party damage index, 0 to 100; higher is safer"),
+        ("corrosion_index", "corr_idx", "Muhlbauer corrosion index, 0 to 100; higher is safer"),
+        ("design_index", "design_idx", "Muhlbauer design index, 0 to 100; higher is safer"),
+        ("operations_index", "oper_idx", "Muhlbauer incorrect operations index, 0 to 100; higher is safer"),
+        ("index_sum", "index_sum", "Weighted sum of the four indices; higher is safer"),
+        ("weakest_index", "weak_idx", "The lowest of the four indices"),
+        ("weakest_index_name", "weak_name", "Which index is the lowest"),
+        ("failure_probability_score", "fail_score", "1 less the product of the indices as fractions; not a rate"),
+        ("leak_impact_factor", "leak_fact", "Muhlbauer leak impact factor; higher is worse"),
+        ("relative_risk_score", "risk_score", "Index sum over leak impact factor; LOWER is worse"),
+        ("risk_band", "risk_band", "Risk from that score: very_high, high, medium, low or very_low"),
+        ("risk_rank", "risk_rank", "1 is the worst segment of the assessment; null without a score"),
+        ("cof_damage_area_m2", "cof_dmg_m2", "API 581 component damage area, in square metres"),
+        ("cof_injury_area_m2", "cof_inj_m2", "API 581 personnel injury area, in square metres"),
+        ("cof_area_m2", "cof_m2", "The larger of the two API 581 areas, in square metres"),
+        ("cof_category", "cof_cat", "API 581 consequence category, from A to E, the largest"),
+        ("cof_usd", "cof_usd", "Cost of one failure, in US dollars of the assessment's price year"),
+        ("assumed", "assumed_id", "The inputs that took a default here, separated by commas"),
+    )
+}
