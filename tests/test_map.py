@@ -1,31 +1,19 @@
 """map.html, opened from disk in Chromium with the network off."""
 
 import io
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-from playwright.sync_api import sync_playwright
 
 from pipeline_risk.results.map.measures import COLOURS
-from scenes import assess, frame, line, strip, unavailable
+from scenes import assess, frame, line, strip
 
 HOSTILE = '{{7*7}} {% x {#c#} </script><b id="mark">${7*7}` <!--'
 # A 20 m town in 5 km of empty fields.
 FIELDS = {"land_use": "agriculture", "population": "0/km2"}
 TOWN = pd.DataFrame({"route_id": ["1"], "from": [2490], "to": [2510], "land_use": ["high_density"]})
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        unavailable("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
 @pytest.fixture

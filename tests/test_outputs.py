@@ -3,15 +3,18 @@
 import csv
 import hashlib
 import json
+import zipfile
 from pathlib import Path
 
 import geopandas as gpd
+import openpyxl
 import pandas as pd
+import pyogrio
 import pytest
 
 import pipeline_risk
 from pipeline_risk import InputError
-from pipeline_risk.results.formats import FORMATS
+from pipeline_risk.results.formats import FORMATS, workbook
 from scenes import assess, frame, line, messages, strip
 
 NAMES = ["=1+1", "{{7*7}} </script>"]
@@ -63,6 +66,56 @@ def test_csv_keeps_a_formula_as_text(written):
     assert float(rows[0]["relative_risk_score"]) == assessment.segments.relative_risk_score[0]
     assert rows[-1]["cof_usd"] == ""
     assert rows[0]["wkt"].startswith("LINESTRING (5 50")
+
+
+def assert_same_values(found, assessment):
+    expected = pd.DataFrame(assessment.segments.drop(columns="geometry")).astype({"risk_rank": float})
+    found = found.set_index("segment_id").loc[expected.segment_id].reset_index()[expected.columns]
+    pd.testing.assert_frame_equal(found.astype(expected.dtypes), expected)
+
+
+def test_the_shapefiles_two_tables_give_back_whole_names_and_values(written):
+    assessment, folder = written
+    with zipfile.ZipFile(folder / "segments.shp.zip") as archive:
+        fields, assumed = (pd.read_csv(archive.open(name)) for name in ("fields.csv", "assumed.csv"))
+    found = gpd.read_file(f"/vsizip/{folder}/segments.shp.zip/segments.shp")
+    assert found.geometry.geom_equals_exact(assessment.segments.geometry, 1e-9).all()
+    found["assumed_id"] = found["assumed_id"].map(assumed.set_index("assumed_id")["assumed"])
+    assert found["assumed_id"].str.len().min() > 254
+    assert_same_values(pd.DataFrame(found.rename(columns=dict(fields[["field", "property"]].to_numpy()))), assessment)
+
+
+def test_a_shapefile_refuses_a_name_that_it_would_cut(tmp_path):
+    with pytest.raises(InputError, match="254 bytes"):
+        assess(frame(line(), route_id=["é" * 128])).write(tmp_path, "shp")
+
+
+def test_the_kmz_holds_every_value_and_colours_by_band(written):
+    assessment, folder = written
+    document = f"/vsizip/{{{folder}/segments.kmz}}/doc.kml"
+    layers = [name for name, _ in pyogrio.list_layers(document)]
+    assert (layers[0], len(layers)) == ("Not scored: risk unknown", assessment.segments.risk_band.nunique() + 1)
+    assert_same_values(pd.concat(pd.DataFrame(gpd.read_file(document, layer=name)) for name in layers), assessment)
+    with zipfile.ZipFile(folder / "segments.kmz") as archive:
+        # KML writes #7f0013 as alpha, blue, green, red.
+        assert b'<Style id="very_high"><LineStyle><color>ff13007f<' in archive.read("doc.kml")
+
+
+def test_the_workbook_holds_every_value(written):
+    assessment, folder = written
+    sheets = pd.read_excel(folder / "segments.xlsx", sheet_name=None)
+    assert_same_values(sheets["Segments"], assessment)
+    assert sheets["Segments"].loc[0, ["start_longitude", "start_latitude"]].tolist() == [5, 50]
+    assert sheets["Summary"].set_index("item").loc["segments", "value"] == len(assessment.segments)
+
+
+def test_the_workbook_keeps_text_as_text_and_runs_on_to_further_sheets(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "ROWS_A_SHEET", 3)
+    names = ["=1+1", "<r><t>a & b</t></r>", "007", "https://example.test"]
+    assess(frame(*(line(100, y=9 * at) for at in range(4)), route_id=names)).write(tmp_path, "xlsx")
+    book = openpyxl.load_workbook(tmp_path / "segments.xlsx")
+    cells = [cell for title in ("Segments", "Segments 2") for cell in book[title]["B"][1:]]
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [(name, "s", None) for name in names]
 
 
 def test_a_column_of_nulls_keeps_its_type(tmp_path):
@@ -144,7 +197,7 @@ def test_an_input_is_never_overwritten(tmp_path):
         assess(tmp_path / "segments.gpkg").write(tmp_path, ["gpkg"])
 
 
-@pytest.mark.parametrize("folder", sorted((Path(__file__).parent / "stored").iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("folder", sorted((Path(__file__).parent / "stored").glob("format_*")), ids=lambda p: p.name)
 def test_a_result_of_every_format_version_still_opens(folder):
     explanation = pipeline_risk.explain(folder, "1-S1")
     (worst,) = json.loads((folder / "summary.json").read_text())["worst_segments"]

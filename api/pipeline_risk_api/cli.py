@@ -12,6 +12,9 @@ import typer
 
 from pipeline_risk_layers.problems import InputError, Notices
 
+from . import operating
+from .options import option, pairs
+
 app = typer.Typer(
     help="Score a pipeline route, segment by segment, with the Muhlbauer index model and API RP 581.",
     no_args_is_help=True,
@@ -21,60 +24,45 @@ app = typer.Typer(
 )
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
-
-
-def _pairs(flag: str, texts: list[str] | None) -> dict[str, str] | None:
-    pairs: dict[str, str] = {}
-    for text in texts or []:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not (name and equals and (value or flag == "--column")):
-            raise InputError(f"{flag} {text}: write it as NAME=VALUE, with no space around the = sign.")
-        if pairs.setdefault(name, value) != value:
-            raise InputError(f"{flag} gives {name} twice, as {pairs[name]} and as {value}. Keep one.")
-    return pairs or None
-
-
 # fmt: off
 @app.command()
 def assess(
     route: Annotated[str, typer.Argument(metavar="ROUTE", help="A file of lines, or a STUDY.toml.")],
-    out: Annotated[str | None, _option("DIR", "Where to write the results.")] = None,
-    population: Annotated[str | None, _option("FILE", "People, as polygons, points or a raster.")] = None,
-    population_field: Annotated[str | None, _option("NAME", "Its column or band.")] = None,
-    population_kind: Annotated[str | None, _option("count|density", "Default count; density is per km2.")] = None,
-    soil: Annotated[str | None, _option("FILE", "Soil, as polygons or a raster.")] = None,
-    soil_field: Annotated[list[str] | None, _option(
+    out: Annotated[str | None, option("DIR", "Where to write the results.")] = None,
+    population: Annotated[str | None, option("FILE", "People, as polygons, points or a raster.")] = None,
+    population_field: Annotated[str | None, option("NAME", "Its column or band.")] = None,
+    population_kind: Annotated[str | None, option("count|density", "Default count; density is per km2.")] = None,
+    soil: Annotated[str | None, option("FILE", "Soil, as polygons or a raster.")] = None,
+    soil_field: Annotated[list[str] | None, option(
         "KIND=FIELD", "The column or band of ph, resistivity, corrosivity, clay, sand or texture.")] = None,
-    land_use: Annotated[str | None, _option("FILE", "Land use, as polygons or a raster.")] = None,
-    land_use_field: Annotated[str | None, _option("NAME", "Its column or band.")] = None,
-    land_use_scheme: Annotated[str | None, _option(
+    land_use: Annotated[str | None, option("FILE", "Land use, as polygons or a raster.")] = None,
+    land_use_field: Annotated[str | None, option("NAME", "Its column or band.")] = None,
+    land_use_scheme: Annotated[str | None, option(
         "NAME|FILE", "nlcd, corine, worldcover, osm, or a CSV of code and land_use.")] = None,
-    layer: Annotated[list[str] | None, _option(
+    layer: Annotated[list[str] | None, option(
         "KIND=FILE", "roads, railways, water, protected, ground_movement or valves.")] = None,
-    events: Annotated[str | None, _option("FILE", "A CSV of route_id, from, to and any inputs.")] = None,
-    settings: Annotated[list[str] | None, _option(
+    events: Annotated[str | None, option("FILE", "A CSV of route_id, from, to and any inputs.")] = None,
+    settings: Annotated[list[str] | None, option(
         "NAME=VALUE", "An input for the whole route, with its unit: diameter=12in.", "--set")] = None,
-    column: Annotated[list[str] | None, _option(
+    column: Annotated[list[str] | None, option(
         "NAME=COLUMN[:UNIT]", "An input from a route column: diameter=DIAMETER:in.")] = None,
-    route_id: Annotated[str | None, _option("COLUMN", "Features that share it are one route.")] = None,
-    crs: Annotated[str | None, _option("CRS", "The route's coordinate system: EPSG:32749.", "--crs")] = None,
-    max_length: Annotated[str | None, _option("M", "The longest segment, in metres. Default 250.")] = None,
-    fixed_length: Annotated[str | None, _option("M", "Make segments of this length instead.")] = None,
-    as_of: Annotated[str | None, _option("DATE", "The date that ages count to. Default today.")] = None,
-    model: Annotated[str | None, _option("FILE", "A TOML file of weights, bands and tables.")] = None,
-    name: Annotated[str | None, _option("TEXT", "A title for the map and the summary.")] = None,
-    formats: Annotated[str | None, _option(
+    route_id: Annotated[str | None, option("COLUMN", "Features that share it are one route.")] = None,
+    crs: Annotated[str | None, option("CRS", "The route's coordinate system: EPSG:32749.", "--crs")] = None,
+    max_length: Annotated[str | None, option("M", "The longest segment, in metres. Default 250.")] = None,
+    fixed_length: Annotated[str | None, option("M", "Make segments of this length instead.")] = None,
+    as_of: Annotated[str | None, option("DATE", "The date that ages count to. Default today.")] = None,
+    model: Annotated[str | None, option("FILE", "A TOML file of weights, bands and tables.")] = None,
+    name: Annotated[str | None, option("TEXT", "A title for the map and the summary.")] = None,
+    formats: Annotated[str | None, option(
         "LIST", "Default geojson,html; also csv, xlsx, gpkg, shp, parquet, kmz.", "--format")] = None,
 ) -> None:
     """Cut a route into segments, score them, and write the results and a map."""
     _run(route, {
         "out": out, "population": population, "population_field": population_field,
-        "population_kind": population_kind, "soil": soil, "soil_field": _pairs("--soil-field", soil_field),
+        "population_kind": population_kind, "soil": soil, "soil_field": pairs("--soil-field", soil_field),
         "land_use": land_use, "land_use_field": land_use_field, "land_use_scheme": land_use_scheme,
-        "layer": _pairs("--layer", layer), "events": events, "set": _pairs("--set", settings),
-        "column": _pairs("--column", column), "route_id": route_id, "crs": crs, "max_length": max_length,
+        "layer": pairs("--layer", layer), "events": events, "set": pairs("--set", settings),
+        "column": pairs("--column", column), "route_id": route_id, "crs": crs, "max_length": max_length,
         "fixed_length": fixed_length, "as_of": as_of, "model": model, "name": name, "format": formats,
     })
 # fmt: on
@@ -82,7 +70,7 @@ def assess(
 
 @app.command()
 def demo(
-    out: Annotated[Path, _option("DIR", "Where to write it. Default pipeline-risk-demo.")] = Path("pipeline-risk-demo"),
+    out: Annotated[Path, option("DIR", "Where to write it. Default pipeline-risk-demo.")] = Path("pipeline-risk-demo"),
 ) -> None:
     """Assess the bundled example, an invented line near Surabaya."""
     from pipeline_risk.example.surabaya import write_example
@@ -108,6 +96,11 @@ def explain(
         print(json.dumps(explanation, indent=2))
     else:
         print_explanation(explanation)
+
+
+app.command()(operating.serve)
+app.add_typer(operating.tokens, name="token")
+app.add_typer(operating.layers, name="layer")
 
 
 def _run(route: str | Path, options: dict[str, Any]) -> None:

@@ -183,13 +183,17 @@ def _read_layers(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
         raise InputError(f"{path.name} holds no geometry. Give a GIS file, such as a shapefile or GeoJSON.")
     if len(layers) > 1 and role == "route":
         layers = [layer for layer in layers if "Point" not in layer[2] and "Polygon" not in layer[2]] or layers[:1]
-        layers = [layer for layer in layers if pyogrio.read_info(layer[0], layer=layer[1])["features"]] or layers
+        layers = [layer for layer in layers if _count(*layer[:2])] or layers
     if len(layers) > 1:
         raise InputError(
             f"{path.name} holds several layers ({listing(name for _, name, _ in layers)}). "
             f"Save the {role} layer as a file of its own."
         )
     return pyogrio.read_dataframe(layers[0][0], layer=layers[0][1])
+
+
+def _count(source: str, layer: str) -> int:
+    return pyogrio.read_info(source, layer=layer, force_feature_count=True)["features"]
 
 
 def _read_kml(path: Path, notices: Notices) -> gpd.GeoDataFrame:

@@ -1,0 +1,71 @@
+"""Files made from a result when first asked for, and kept in the cache: the index, and downloads that cannot stream."""
+
+import asyncio
+import hashlib
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+import pipeline_risk
+
+from ..refusals import Unavailable, WorkerFailed
+from ..scores.index import INDEX_FILE
+from ..store.folders import Folders
+from .processes import Workers
+from .tasks import deriving
+
+
+@cache
+def edition() -> str:
+    """A fingerprint of the code that writes results out. It goes in cached files' names and in ETags."""
+    roots = (Path(pipeline_risk.__path__[0], "results"), Path(__file__).parents[1] / "scores", Path(__file__).parent)
+    files = sorted(file for root in roots for file in root.rglob("*.*") if file.is_file() and file.suffix != ".pyc")
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]
+
+
+def cached_path(folders: Folders, run_id: str, name: str) -> Path:
+    return folders.cache_of(run_id) / f"{edition()}-{name}"
+
+
+class Derived:
+    """Requests for the same file share one making of it, which goes on even if they all leave."""
+
+    def __init__(self, folders: Folders, workers: Workers) -> None:
+        self._folders, self._workers = folders, workers
+        # Indexes have threads of their own, so that a page of features never waits behind a workbook.
+        self._indexing, self._exporting = ThreadPoolExecutor(2), ThreadPoolExecutor(2)
+        self._under_way: dict[Path, Future[None]] = {}
+        self._lock = threading.Lock()
+
+    async def file(self, run_id: str, name: str) -> Path:
+        path = cached_path(self._folders, run_id, name)
+        with self._lock:
+            if path.exists():
+                return path
+            if path not in self._under_way:
+                pool = self._indexing if name == INDEX_FILE else self._exporting
+                self._under_way[path] = pool.submit(self._make, run_id, name, path)
+            making = self._under_way[path]
+        await asyncio.shield(asyncio.wrap_future(making))
+        return path
+
+    def close(self) -> None:
+        for pool in (self._indexing, self._exporting):
+            pool.shutdown(cancel_futures=True)
+
+    def _make(self, run_id: str, name: str, path: Path) -> None:
+        result = self._folders.result(run_id)
+
+        def while_it_is_kept(step: str, share: float) -> None:
+            result.stat()
+
+        try:
+            with self._folders.scratch() as scratch:
+                self._workers.run(deriving(result, name), scratch, while_it_is_kept)
+                (scratch / name).replace(cached_path(self._folders, run_id, name))
+        except WorkerFailed as error:
+            raise Unavailable(f"{name} could not be made. {error}") from None
+        finally:
+            with self._lock:
+                del self._under_way[path]

@@ -1,0 +1,118 @@
+"""Running a task in a worker process of its own, within the limits on time and memory."""
+
+import logging
+import multiprocessing
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import forkserver
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import orjson
+import psutil
+
+from pipeline_risk.inputs.study import Study
+from pipeline_risk_layers.problems import InputError
+
+from ..refusals import OverLimit, Unavailable, WorkerFailed
+from ..settings import MB, Settings
+from . import worker
+from .drivers import restrict_later_processes
+from .worker import Task
+
+log = logging.getLogger(__name__)
+
+_POLL_S = 0.05
+_GRACE_S = 1.0
+
+Watcher = Callable[[str, float], None]
+"""Called often with the step and the share done. It may raise, to stop the worker."""
+
+
+class Workers:
+    def __init__(self, settings: Settings) -> None:
+        self.stopping = threading.Event()
+        self._settings = settings
+        # multiprocessing reaps every child whenever one starts, so starting and joining must take turns.
+        self._turn = threading.Lock()
+        self._raster_drivers = restrict_later_processes()
+        # Forking from a process that has the geo libraries loaded saves each task a second. It is safe only on Linux.
+        self._context: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
+        if sys.platform == "linux":
+            self._context.set_forkserver_preload([f"{__package__}.tasks"])
+            forkserver.ensure_running()
+
+    def run(self, task: Task, scratch: Path, watch: Watcher | None = None) -> Any:
+        """The task's result. Raises `InputError` if it refused, passed a limit or died."""
+        ours, theirs = self._context.Pipe(duplex=False)
+        arguments = (task, scratch, self._settings.data_dir.resolve(), self._raster_drivers, theirs)
+        process = self._context.Process(target=worker.main, args=arguments, daemon=True)
+        with ours:
+            with theirs, self._turn:
+                process.start()
+            try:
+                outcome = self._wait(ours, process.pid, watch)
+            finally:
+                with self._turn:
+                    process.kill()
+                    process.join()
+        if "result" in outcome:
+            return outcome["result"]
+        if "refused" in outcome:
+            message = _for_clients(outcome["refused"], task, scratch)
+            raise OverLimit(outcome["limit"], message) if outcome["limit"] else InputError(message)
+        if "fault" in outcome:
+            log.error("A worker met a fault:\n%s", outcome["trace"])
+            raise WorkerFailed(f"The worker met an unexpected {outcome['fault']}. The server's log has the details.")
+        # A signal that stops the whole service reaches the workers too, and is not the job's fault.
+        if self.stopping.wait(_GRACE_S):
+            raise Unavailable("The server is stopping.")
+        raise WorkerFailed(_cause_of_death(process.exitcode))
+
+    def _wait(self, connection: Connection, pid: int, watch: Watcher | None) -> dict[str, Any]:
+        seconds, memory_mb = self._settings.max_job_seconds, self._settings.max_job_memory_mb
+        deadline, step, share = time.monotonic() + seconds, "Starting", 0.0
+        while True:
+            if self.stopping.is_set():
+                raise Unavailable("The server is stopping.")
+            if time.monotonic() > deadline:
+                raise OverLimit("max_job_seconds", f"It was stopped at the time limit of {seconds:,g} s.")
+            with suppress(psutil.NoSuchProcess):
+                if psutil.Process(pid).memory_info().rss > memory_mb * MB:
+                    raise OverLimit("max_job_memory_mb", f"It was stopped at the memory limit of {memory_mb:,g} MB.")
+            if connection.poll(_POLL_S):
+                try:
+                    message = orjson.loads(connection.recv_bytes())
+                except (EOFError, OSError):
+                    return {}
+                if "step" not in message:
+                    return message
+                step, share = message["step"], message["share"]
+            if watch:
+                watch(step, share)
+
+
+def _for_clients(message: str, task: Task, scratch: Path) -> str:
+    """Without the server's paths, and naming settings where the library names flags."""
+    for path in (*task.reads, scratch):
+        message = message.replace(f"{path if path.is_dir() else path.parent}{os.sep}", "")
+
+    def setting(flag: re.Match[str]) -> str:
+        name = flag[1].replace("-", "_")
+        return f"settings.{name}" if name in Study.model_fields else flag[0]
+
+    return re.sub(r"(?<!\S)--([a-z-]+)", setting, message)
+
+
+def _cause_of_death(code: int) -> str:
+    if code == -9:
+        return "The worker process was killed (SIGKILL), by an operator or because the machine ran out of memory."
+    cause = f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"exit status {code}"
+    return f"The worker process died ({cause})."

@@ -1,0 +1,146 @@
+"""The tasks that workers run."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import orjson
+import shapely
+
+from pipeline_risk.assessing import Progress, run_study
+from pipeline_risk.inputs.ceilings import Ceilings
+from pipeline_risk.inputs.study import Study, load_study
+from pipeline_risk.reading import Reading
+from pipeline_risk.results.folder import SUMMARY_FILE
+from pipeline_risk.results.formats import FORMATS
+from pipeline_risk.results.formats.geopackage import write_styled_geopackage
+from pipeline_risk.surroundings.further import KINDS
+from pipeline_risk_layers.files.identity import parts_of
+from pipeline_risk_layers.files.layers import open_layer
+from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.problems import InputError, Notices
+from pipeline_risk_layers.projection import describe_crs
+
+from ..scores.index import INDEX_FILE, Index, write_index
+from ..settings import Settings
+from ..store.assessments import Source
+from ..store.folders import flush
+from .vetting import vet
+from .worker import Task
+
+SEGMENTS_FILE = FORMATS["parquet"][0]
+
+_WRITERS = dict(FORMATS.values()) | {FORMATS["gpkg"][0]: write_styled_geopackage}
+
+
+@dataclass(frozen=True)
+class StoredStudy:
+    """A study whose uploaded files are in `folder`, under the name of the part that each plays."""
+
+    folder: Path
+    name: str | None
+    settings: dict[str, Any]
+    inputs: dict[str, Source]
+
+    def paths(self) -> dict[str, Path]:
+        return {
+            role: Path(source["registered"]) if "registered" in source else self.folder / role / source["file"]
+            for role, source in self.inputs.items()
+        }
+
+    def reads(self) -> list[Path]:
+        return [path if "registered" in self.inputs[role] else path.parent for role, path in self.paths().items()]
+
+    def load(self, notices: Notices, max_unpacked_mb: float) -> Study:
+        paths = self.paths()
+        for role, source in self.inputs.items():
+            if not paths[role].exists():
+                raise InputError(f"The {role} input, {source['file']}, is no longer on the server's disk.")
+        vet((path for role, path in paths.items() if "registered" not in self.inputs[role]), max_unpacked_mb)
+        layers = {kind: paths.pop(kind) for kind in KINDS if kind in paths}
+        route = paths.pop("route")
+        return load_study(route, {**self.settings, **paths, "layer": layers, "name": self.name}, notices)
+
+
+def checking(study: StoredStudy, settings: Settings) -> Task:
+    """Read the route, the events and the settings, so that most faults are refused at once."""
+    return Task(partial(_check, study, settings.max_unpacked_mb, _ceilings(settings)), study.reads())
+
+
+def assessing(study: StoredStudy, settings: Settings) -> Task:
+    """Leave result/ and the index in the scratch folder, and return the run's facts."""
+    return Task(partial(_assess, study, settings.max_unpacked_mb, _ceilings(settings)), study.reads())
+
+
+def describing(path: Path, uploaded: bool, settings: Settings) -> Task:
+    """Open a layer, and return its facts."""
+    limit = settings.max_unpacked_mb if uploaded else None
+    return Task(partial(_describe, path, limit), [path.parent if uploaded else path])
+
+
+def deriving(result: Path, name: str) -> Task:
+    """Leave the index, or a download, in the scratch folder under that name."""
+    return Task(partial(_derive, result, name), [result])
+
+
+def _ceilings(settings: Settings) -> Ceilings:
+    return Ceilings(settings.max_vertices, settings.max_segments)
+
+
+def _check(stored: StoredStudy, max_unpacked_mb: float, ceilings: Ceilings, scratch: Path, report: Progress) -> None:
+    Reading(stored.load(Notices(), max_unpacked_mb), Notices(), ceilings)
+
+
+def _assess(
+    stored: StoredStudy, max_unpacked_mb: float, ceilings: Ceilings, scratch: Path, report: Progress
+) -> dict[str, Any]:
+    notices, result = Notices(), scratch / "result"
+    study = stored.load(notices, max_unpacked_mb)
+    assessment = run_study(study, notices, lambda step, share: report(step, 0.8 * share), ceilings)
+    summary = assessment.summary
+    for file in summary["read"]:
+        source = stored.inputs[file["role"]]
+        if source.get("sha256", file["sha256"]) != file["sha256"]:
+            raise InputError(
+                f"The layer '{source['layer']}' has changed on the server's disk since it was registered. "
+                "The operator must restore it, or remove it and register it again."
+            )
+    report("Storing the result", 0.8)
+    assessment.write(result, ["parquet"])
+    del assessment
+    write_index(result / SEGMENTS_FILE, scratch / INDEX_FILE)
+    flush(scratch)
+    code = re.search(r"\(EPSG:(\d+)\)$", summary["read"][0]["crs"])
+    return {
+        "title": summary["name"],
+        **{key: summary[key] for key in ("as_of", "segments", "length_m", "screening")},
+        "bbox": Index(scratch / INDEX_FILE).extent(),
+        "epsg": code and int(code[1]),
+    }
+
+
+def _describe(path: Path, max_unpacked_mb: float | None, scratch: Path, report: Progress) -> dict[str, Any]:
+    if max_unpacked_mb is not None:
+        vet([path], max_unpacked_mb)
+    with open_layer(path, "layer", Notices()) as layer:
+        if not isinstance(layer, Raster) and not shapely.get_num_coordinates(layer.shapes).any():
+            raise InputError(f"{layer.name} holds no geometry.")
+        return {
+            "type": "raster" if isinstance(layer, Raster) else "vector",
+            "crs": describe_crs(layer.plane.crs),
+            "fields": layer.fields,
+            "sha256": layer.sha256,
+            "bytes": sum(part.stat().st_size for part in parts_of(path)),
+        }
+
+
+def _derive(result: Path, name: str, scratch: Path, report: Progress) -> None:
+    if name == INDEX_FILE:
+        write_index(result / SEGMENTS_FILE, scratch / name)
+    else:
+        summary = orjson.loads((result / SUMMARY_FILE).read_bytes())
+        _WRITERS[name](gpd.read_parquet(result / SEGMENTS_FILE), summary, scratch / name)
+    flush(scratch / name)

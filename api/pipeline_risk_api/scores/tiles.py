@@ -1,0 +1,159 @@
+"""What a vector tile shows. No segment is ever dropped: one too short to see is merged, or drawn a little longer.
+
+A tile with few segments has a feature for each. One with many is snapped to a coarser grid, where each step from cell
+to cell stands for the worst segment on it, and runs of steps in one risk band become one feature. Either way the worst
+features come last, so that they are drawn on top.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from pipeline_risk_layers.arrays import Ints, expand
+
+from .index import WORLD_BITS, Index
+from .mvt import EXTENT_BITS, encode
+
+LAYER = "segments"
+MAX_ZOOM = 16
+"""Where a unit is 15 cm, and clients may as well enlarge. Tiles are still drawn down to `DEEPEST_ZOOM`."""
+DEEPEST_ZOOM = 19
+PROPERTIES = ("segment_id", "route_id", "from_m", "to_m", "risk_band", "relative_risk_score", "risk_rank")
+
+MOST_WHOLE = 10_000
+"""A tile with more segments than this is merged."""
+
+_EXTENT = 1 << EXTENT_BITS
+_MARGIN = 64
+_CELL_BITS = 3
+"""A cell is 8 units: a pixel of a 512-pixel tile."""
+_MOST_STEPS = 120_000
+_SHORTEST = 4
+_NONE = np.iinfo(np.int32).max
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """Vertices in tile units, the line that each is on, and for each line the standing of its worst segment."""
+
+    xy: Ints
+    owner: Ints
+    standing: NDArray[Any]
+
+
+def draw_tile(index: Index, z: int, x: int, y: int) -> bytes:
+    """Empty where there is nothing."""
+    rows = _rows_near(index, z, x, y)
+    if not len(rows):
+        return b""
+    if len(rows) == index.count:
+        world, counts = index.world, np.diff(index.starts)
+    else:
+        counts = index.starts[rows + 1] - index.starts[rows]
+        vertices = np.repeat(index.starts[rows] - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        world = [axis[vertices] for axis in index.world]
+    shift = WORLD_BITS - EXTENT_BITS - z
+    units = [(axis >> shift).view(np.int32) - place * _EXTENT for axis, place in zip(world, (x, y), strict=True)]
+
+    merged = len(rows) > MOST_WHOLE
+    if merged:
+        lines = _merged(index, rows, units, counts)
+    else:
+        lines = _Lines(np.column_stack(units).astype(np.int64), expand(counts)[0], index.standing[rows])
+    lines = _worst_last(_visible(_clipped(lines)))
+    if not len(lines.standing):
+        return b""
+    shown = index.worst_first[lines.standing]
+    properties = {name: index.columns[name].take(shown) for name in PROPERTIES}
+    return encode(LAYER, lines.xy, np.bincount(lines.owner), properties | {"merged": np.full(len(shown), merged)})
+
+
+def _rows_near(index: Index, z: int, x: int, y: int) -> Ints:
+    reach = np.array([-_MARGIN, _EXTENT + _MARGIN]) / _EXTENT
+    west, east = (x + reach) / 2**z * 360 - 180
+    north, south = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + reach) / 2**z))))
+    # What lies beyond Web Mercator is drawn at its edge.
+    north, south = (90 if y == 0 else north), (-90 if y == 2**z - 1 else south)
+    left, bottom, right, top = index.boxes
+    return np.flatnonzero((right >= west) & (left <= east) & (top >= south) & (bottom <= north))
+
+
+def _merged(index: Index, rows: Ints, units: list[NDArray[np.int32]], counts: Ints) -> _Lines:
+    starts = np.cumsum(counts) - counts
+    opens = np.zeros(len(units[0]), bool)
+    opens[starts[~(index.follows[rows] & np.append(False, np.diff(rows) == 1))]] = True
+    standing = np.repeat(index.standing[rows], counts)
+
+    # A stop is a run of one stretch's vertices in one cell.
+    for bits in range(_CELL_BITS, EXTENT_BITS):
+        column, row = (axis >> bits for axis in units)
+        moved = opens.copy()
+        moved[1:] |= (column[1:] != column[:-1]) | (row[1:] != row[:-1])
+        stops = np.flatnonzero(moved)
+        steps = _steps(np.column_stack([column[stops], row[stops]]), opens[stops], stops, standing)
+        if len(steps[2]) <= _MOST_STEPS or bits >= _CELL_BITS + 2:
+            break
+    start, end, worst = steps
+
+    band = index.columns["risk_band"].indices.take(index.worst_first[worst]).fill_null(-1).to_numpy()
+    begins = np.append(True, (start[1:] != end[:-1]).any(axis=1) | (band[1:] != band[:-1]))
+    first = np.flatnonzero(begins)
+    cells = np.insert(end, first, start[first], axis=0).astype(np.int64)
+    owner = expand(np.diff(np.append(first, len(begins))) + 1)[0]
+    return _Lines((cells << bits) + (1 << bits - 1), owner, np.minimum.reduceat(worst, first))
+
+
+def _steps(cells: Ints, opens: NDArray[Any], stops: Ints, standing: NDArray[Any]) -> tuple[Ints, Ints, NDArray[Any]]:
+    """Each step's two cells and worst standing. Where stretches share a step, only the worst keeps it."""
+    within = np.minimum.reduceat(standing, stops)
+    closes = np.append(opens[1:], True)
+    # A step answers for the stop that it leaves, and the last of a stretch also for the one it ends in.
+    # A stretch that never leaves its cell is a step from that cell to itself.
+    origin = np.flatnonzero(~closes | opens)
+    target = origin + ~closes[origin]
+    worst = np.minimum(within[origin], np.where(closes[target], within[target], _NONE))
+
+    cell = (cells[:, 0].astype(np.int64) << 32) + cells[:, 1]
+    low, high = np.minimum(cell[origin], cell[target]), np.maximum(cell[origin], cell[target])
+    order = np.lexsort((worst, high, low))
+    kept = np.sort(order[np.append(True, (np.diff(low[order]) != 0) | (np.diff(high[order]) != 0))])
+    return cells[origin[kept]], cells[target[kept]], worst[kept]
+
+
+def _clipped(lines: _Lines) -> _Lines:
+    """Cut the lines that run far outside the tile, since renderers keep coordinates in 16 bits."""
+    far = np.zeros(len(lines.standing), bool)
+    far[lines.owner[((lines.xy < -_EXTENT) | (lines.xy > 2 * _EXTENT)).any(axis=1)]] = True
+    if not far.any():
+        return lines
+    on_far = far[lines.owner]
+    shapes = shapely.linestrings(lines.xy[on_far], indices=(np.cumsum(far) - 1)[lines.owner[on_far]])
+    cut = shapely.clip_by_rect(shapes, -_MARGIN, -_MARGIN, _EXTENT + _MARGIN, _EXTENT + _MARGIN)
+    parts, source = shapely.get_parts(cut, return_index=True)
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    return _Lines(
+        np.concatenate([lines.xy[~on_far], xy.round().astype(np.int64)]),
+        np.concatenate([(np.cumsum(~far) - 1)[lines.owner[~on_far]], (~far).sum() + part]),
+        np.concatenate([lines.standing[~far], lines.standing[far][source]]),
+    )
+
+
+def _visible(lines: _Lines) -> _Lines:
+    """Drop repeated vertices, which the format forbids, and give a short dash to a line that is left as a point."""
+    if not len(lines.standing):
+        return lines
+    moves = np.append(True, (np.diff(lines.xy, axis=0) != 0).any(axis=1) | (np.diff(lines.owner) != 0))
+    xy, owner = lines.xy[moves], lines.owner[moves]
+    points = np.flatnonzero(np.bincount(owner)[owner] == 1)
+    # The dash points inwards, so that the edge of the tile cannot cut it off.
+    ends = xy[points] + np.where(xy[points, :1] < _EXTENT // 2, [_SHORTEST, 0], [-_SHORTEST, 0])
+    return _Lines(np.insert(xy, points + 1, ends, axis=0), np.insert(owner, points + 1, owner[points]), lines.standing)
+
+
+def _worst_last(lines: _Lines) -> _Lines:
+    order, counts = np.argsort(-lines.standing, kind="stable"), np.bincount(lines.owner)
+    owner, place = expand(counts[order])
+    return _Lines(lines.xy[(np.cumsum(counts) - counts)[order][owner] + place], owner, lines.standing[order])

@@ -1,0 +1,1 @@
+"""From an HTTP upload to a stored study or layer."""

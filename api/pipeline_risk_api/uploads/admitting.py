@@ -1,0 +1,83 @@
+"""Checking an upload in a worker, and then storing it."""
+
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pipeline_risk.inputs.study import load_study
+from pipeline_risk_layers.files.identity import existing
+from pipeline_risk_layers.problems import InputError, Notices, suggestion
+
+from ..jobs.processes import Workers
+from ..jobs.tasks import checking, describing
+from ..settings import Settings
+from ..store.assessments import Run, Source
+from ..store.layers import Layer
+from ..store.names import checked_layer_name
+from ..store.opening import Store
+from .files import save_geodata
+from .receiving import Form
+from .studies import LAYER_SETTINGS, check_scheme, stage
+
+CHECK_SECONDS = 20
+"""A route that takes longer than this to read is accepted unchecked. Its job makes the same checks."""
+
+
+class _SlowCheck(Exception):
+    pass
+
+
+class Admission:
+    def __init__(self, store: Store, workers: Workers, settings: Settings) -> None:
+        self._store, self._workers, self._settings = store, workers, settings
+
+    def assessment(self, form: Form, earlier: Run | None) -> Run:
+        with self._store.folders.scratch() as folder, self._store.folders.scratch() as scratch:
+            study = stage(form, folder / "inputs", self._store, earlier)
+            deadline = time.monotonic() + CHECK_SECONDS
+
+            def watch(step: str, share: float) -> None:
+                if time.monotonic() > deadline:
+                    raise _SlowCheck
+
+            with suppress(_SlowCheck):
+                self._workers.run(checking(study, self._settings), scratch, watch)
+            return self._store.assessments.add(
+                folder,
+                study.name,
+                study.settings,
+                study.inputs,
+                self._settings.max_queue,
+                earlier.id if earlier else None,
+            )
+
+    def uploaded_layer(self, form: Form) -> Layer:
+        name, settings = self._layer_request(form.texts.get("name", ""), form.settings())
+        if "file" not in form.files:
+            raise InputError("The form has no file. Send the layer in the field 'file', as in: curl -F file=@soil.tif")
+        with self._store.folders.scratch() as folder:
+            file = save_geodata("file", form.files["file"], folder / "layer")
+            facts = self._described(folder / "layer" / file, uploaded=True)
+            return self._store.layers.add(name, {"file": file, "layer": name}, settings, facts, folder / "layer")
+
+    def registered_layer(self, name: str, path: Path, settings: dict[str, Any]) -> Layer:
+        """For the operator's command line only: it takes a path."""
+        name, settings = self._layer_request(name, settings)
+        path = existing(path)
+        facts = self._described(path, uploaded=False)
+        source: Source = {"file": path.name, "layer": name, "registered": str(path), "sha256": facts["sha256"]}
+        return self._store.layers.add(name, source, settings, facts, None)
+
+    def _layer_request(self, name: str, settings: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+        self._store.layers.check_free(checked_layer_name(name))
+        for key in sorted(settings.keys() - LAYER_SETTINGS.keys()):
+            raise InputError(f"A layer has no setting '{key[:100]}'. {suggestion(key[:100], LAYER_SETTINGS)}")
+        check_scheme(settings.get("land_use_scheme"))
+        # Only to check the values' types: nothing is opened.
+        load_study("route", {**dict.fromkeys(LAYER_SETTINGS.values(), name), **settings}, Notices())
+        return name, {key: value for key, value in settings.items() if value is not None}
+
+    def _described(self, path: Path, uploaded: bool) -> dict[str, Any]:
+        with self._store.folders.scratch() as scratch:
+            return self._workers.run(describing(path, uploaded, self._settings), scratch)

@@ -1,0 +1,74 @@
+"""Saving the files of one form field under safe names."""
+
+import re
+import shutil
+import unicodedata
+from pathlib import Path, PurePath, PureWindowsPath
+
+from starlette.datastructures import UploadFile
+
+from pipeline_risk_layers.problems import InputError, listing
+
+GEODATA = (
+    ".zip", ".shp", ".geojson", ".json", ".geojsonl", ".geojsons", ".gpkg", ".kml", ".kmz", ".gpx", ".fgb", ".dxf",
+    ".csv", ".parquet", ".geoparquet", ".tif", ".tiff", ".asc", ".bil",
+)  # fmt: skip
+_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".csvt", ".tfw", ".tifw", ".wld", ".hdr", ".aux.xml")
+# Indexes, overviews, styles and metadata, which change no value. They are not kept.
+_EXTRAS = (".sbn", ".sbx", ".qix", ".fix", ".qpj", ".qmd", ".qml", ".lyr", ".lyrx", ".atx", ".ovr", ".xml", ".vat.dbf")
+
+
+def safe_name(sent: str | None) -> str:
+    """The last part of the name, without the characters that GDAL or a file system gives a meaning."""
+    name = PureWindowsPath(unicodedata.normalize("NFC", sent or "")).name
+    name = re.sub(r"[^\w .,()+&=@~-]", "_", name).strip(" .")
+    if len(name.encode()) > 200:
+        raise InputError(f"The file name '{name[:40]}...' is too long. Rename the file.")
+    return name or "upload"
+
+
+def save_table(field: str, uploads: list[UploadFile], folder: Path) -> str:
+    """Save a table or a model file, which GDAL never sees. Returns its name."""
+    if len(uploads) > 1:
+        raise InputError(f"{field} takes one file, not {len(uploads)}.")
+    name = safe_name(uploads[0].filename)
+    name = name if PurePath(name).suffix else f"{name}.txt"
+    _save({name: uploads[0]}, folder)
+    return name
+
+
+def save_geodata(field: str, uploads: list[UploadFile], folder: Path) -> str:
+    """Save one data set, which may come in parts. Returns the name of the file to open."""
+    kept: dict[str, UploadFile] = {}
+    main = []
+    for upload in uploads:
+        name = safe_name(upload.filename)
+        if name.lower() in map(str.lower, kept):
+            raise InputError(f"{field}: two files are named {name}. Send each once.")
+        if name.lower().endswith(_EXTRAS) and not name.lower().endswith(".aux.xml"):
+            continue
+        if name.lower().endswith(GEODATA):
+            main.append(name)
+        elif not name.lower().endswith(_PARTS):
+            raise InputError(
+                f"{field}: {name} is not a kind of file that this service reads. "
+                f"Save it as GeoPackage or GeoTIFF, or as one of: {', '.join(GEODATA)}."
+            )
+        kept[name] = upload
+    if not main:
+        sent = listing(safe_name(upload.filename) for upload in uploads)
+        raise InputError(f"{field}: none of {sent} is a main file. A shapefile needs its .shp, .shx, .dbf and .prj.")
+    if len(main) > 1:
+        raise InputError(f"{field} takes one data set, but {listing(main)} were sent. Send one, or merge them.")
+    stem = PurePath(main[0]).stem
+    if strays := [name for name in kept if not name.startswith(f"{stem}.")]:
+        raise InputError(f"{field}: the parts of {main[0]} must share its name, and {listing(strays)} does not.")
+    _save(kept, folder)
+    return main[0]
+
+
+def _save(uploads: dict[str, UploadFile], folder: Path) -> None:
+    folder.mkdir(parents=True)
+    for name, upload in uploads.items():
+        with (folder / name).open("xb") as file:
+            shutil.copyfileobj(upload.file, file, 1 << 20)

@@ -1,0 +1,76 @@
+"""Query parameters. One that is unknown or repeated is refused, since passing over it would give the wrong rows."""
+
+import math
+import re
+from collections.abc import Collection
+from datetime import UTC, datetime
+from typing import Any
+
+from fastapi import Depends, Request
+
+from pipeline_risk_layers.problems import suggestion
+
+from ..refusals import BadRequest
+
+
+def takes(*names: str) -> list[Any]:
+    """The dependencies of a route that has these query parameters and no others."""
+
+    async def check(request: Request) -> None:
+        for name in request.query_params:
+            if name not in names:
+                mend = suggestion(name[:100], names) or "This address takes none."
+                raise BadRequest(f"There is no query parameter '{name[:100]}' here. {mend}")
+            if len(set(request.query_params.getlist(name))) > 1:
+                raise BadRequest(f"The query gives {name} twice. Keep one.")
+
+    return [Depends(check)]
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        return []
+    return numbers if all(map(math.isfinite, numbers)) else []
+
+
+def parse_bbox(text: str) -> tuple[float, float, float, float]:
+    """Heights are passed over, as segments have none."""
+    match _numbers(text):
+        case [west, south, east, north] | [west, south, _, east, north, _]:
+            return west, south, east, north
+    raise BadRequest("bbox is four numbers, as in bbox=4.1,50.7,4.6,51.0 for west, south, east and north.")
+
+
+def parse_chainage(text: str) -> tuple[float, float]:
+    match _numbers(text):
+        case [low, high] if low <= high:
+            return low, high
+    raise BadRequest("chainage_m is two numbers of metres, the lower first, as in chainage_m=1000,2500.")
+
+
+def parse_names(text: str) -> list[str]:
+    # A + that was not escaped arrives as a space.
+    return [name.strip().removeprefix("+") for name in text.split(",") if name.strip()]
+
+
+def parse_crs(text: str, offered: Collection[str], parameter: str) -> str:
+    uri = text.replace("https://", "http://", 1)
+    if code := re.fullmatch(r"\[EPSG:(\d+)\]", text):
+        uri = f"http://www.opengis.net/def/crs/EPSG/0/{code[1]}"
+    if uri not in offered:
+        raise BadRequest(f"{parameter} must be one of this collection's: {', '.join(offered)}")
+    return uri
+
+
+def check_datetime(text: str) -> None:
+    """Segments have no time, so any instant or interval matches them all."""
+    ends = text.split("/")
+    try:
+        times = [datetime.fromisoformat(end.upper()) for end in ends if end not in ("", "..")]
+    except ValueError:
+        times = []
+    times = [time.replace(tzinfo=time.tzinfo or UTC) for time in times]
+    if not times or len(ends) > 2 or times[0] > times[-1]:
+        raise BadRequest("datetime is an RFC 3339 time, or two in order with / between them.")

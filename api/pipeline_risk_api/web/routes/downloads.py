@@ -1,0 +1,127 @@
+"""A finished assessment as files, and the explanation of one segment."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import geopandas as gpd
+import pyarrow.parquet as pq
+from fastapi import APIRouter, Path, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import FileResponse, StreamingResponse
+
+import pipeline_risk
+from pipeline_risk.results.formats.delimited import csv_blocks
+from pipeline_risk.results.formats.geojson import geojson_blocks
+from pipeline_risk.results.formats.geoparquet import read_batches
+from pipeline_risk_layers.problems import InputError
+
+from ...jobs.tasks import SEGMENTS_FILE
+from ...refusals import NotFound, Unavailable
+from ...store.assessments import Run
+from .. import documents
+from ..compression import ALREADY_PACKED, wants_gzip
+from ..description import also
+from ..links import Links
+from ..parameters import takes
+from ..responses import GEOJSON, Json, etag, not_modified
+from ..service import Scores, Service, TheService
+
+router = APIRouter(prefix="/assessments/{id}", tags=["Results"], dependencies=takes(), responses=also(404, 409, 422))
+
+IdOrName = Annotated[str, Path(alias="id", description="An assessment's id, or a name, meaning its latest run")]
+
+_ROWS_AT_ONCE = 1000
+
+
+@dataclass(frozen=True)
+class Download:
+    route: str
+    media_type: str
+    title: str
+    blocks: Callable[[Iterable[gpd.GeoDataFrame]], Iterator[bytes]] | None = None
+    """For a format that can be sent while it is being written. The others are made by a worker, and cached."""
+
+    @property
+    def file(self) -> str:
+        return "map.html" if self.route == "map" else self.route
+
+
+DOWNLOADS = (
+    Download("map", "text/html", "Map"),
+    Download("segments.geojson", GEOJSON, "GeoJSON", geojson_blocks),
+    Download("segments.gpkg", "application/geopackage+sqlite3", "GeoPackage"),
+    Download("segments.csv", "text/csv", "CSV", csv_blocks),
+    Download("segments.xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "Excel"),
+    Download("segments.shp.zip", "application/zip", "Shapefile"),
+    Download("segments.kmz", "application/vnd.google-earth.kmz", "KMZ"),
+    Download("segments.parquet", "application/vnd.apache.parquet", "GeoParquet"),
+    Download("segments.qml", "application/xml", "QGIS style"),
+)
+
+
+def download_links(links: Links, key: str) -> list[dict[str, str]]:
+    rels = {"map": "preview", "segments.qml": "stylesheet"}
+    return [
+        links.to(rels.get(each.route, "enclosure"), each.media_type, each.title, "assessments", key, each.route)
+        for each in DOWNLOADS
+    ]
+
+
+@router.get("/segments/{segment_id}", response_model=documents.Explanation)
+async def explain_segment(key: IdOrName, segment_id: str, service: TheService) -> Response:
+    """Every input behind one segment with its origin, every item's points, and each hole's consequence."""
+    scores = await service.scores(key)
+    return await run_in_threadpool(_explanation, service, scores, segment_id)
+
+
+def _explanation(service: Service, scores: Scores, segment_id: str) -> Response:
+    if scores.index.row_of(segment_id) is None:
+        raise NotFound(f"There is no segment '{segment_id}' in assessment {scores.run.id}.")
+    try:
+        return Json(pipeline_risk.explain(service.store.folders.result(scores.run.id), segment_id))
+    except InputError:
+        service.store.assessments.get(scores.run.id)
+        raise Unavailable(f"The stored details of assessment {scores.run.id} cannot be read. Rerun it.") from None
+
+
+async def _send(download: Download, run: Run, request: Request, service: Service) -> Response:
+    packed = request.method == "GET" and download.media_type not in ALREADY_PACKED and wants_gzip(request.headers)
+    tag = etag(run.id, download.route, packed)
+    if unchanged := not_modified(request, tag):
+        return unchanged
+    headers = {"ETag": tag} if packed else {"ETag": tag, "Vary": "Accept-Encoding"}
+    if download.route != "map":
+        stem = re.sub(r"[^A-Za-z0-9]+", "_", run.name or "").strip("_")[:40] or "segments"
+        headers["Content-Disposition"] = f'attachment; filename="{stem}-{run.id[:8]}.{download.file.partition(".")[2]}"'
+
+    path = service.store.folders.result(run.id) / SEGMENTS_FILE
+    with service.reading(run):
+        if download.blocks and request.method == "HEAD":
+            return StreamingResponse([], headers=headers, media_type=download.media_type)
+        if download.blocks:
+            # Opened before the first byte goes, so that a deletion cannot cut the download short.
+            blocks = download.blocks(read_batches(pq.ParquetFile(path, pre_buffer=False), _ROWS_AT_ONCE))
+            return StreamingResponse(blocks, headers=headers, media_type=download.media_type)
+        if download.file != SEGMENTS_FILE:
+            path = await service.derived.file(run.id, download.file)
+        return FileResponse(path, headers=headers, media_type=download.media_type, stat_result=path.stat())
+
+
+def _add(download: Download) -> None:
+    async def send(key: IdOrName, request: Request, service: TheService) -> Response:
+        return await _send(download, await run_in_threadpool(service.store.assessments.done, key), request, service)
+
+    content: dict[str, Any] = {"content": {download.media_type: {}}}
+    answers: dict[int | str, Any] = {200: content, 304: {"description": "It has not changed"}}
+    if not download.blocks:
+        answers |= {206: content, 416: {"description": "The range lies outside the file"}}
+    name = f"get_{download.route.replace('.', '_')}"
+    path = f"/{download.route}"
+    router.add_api_route(path, send, name=name, summary=download.title, response_class=Response, responses=answers)
+    router.add_api_route(path, send, methods=["HEAD"], include_in_schema=False)
+
+
+for _download in DOWNLOADS:
+    _add(_download)

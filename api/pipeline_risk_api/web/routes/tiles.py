@@ -1,0 +1,68 @@
+"""Vector tiles, and the TileJSON that describes them."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Request, Response
+
+from pipeline_risk.results.properties import PROPERTIES
+
+from ...refusals import NotFound
+from ...scores import tiles
+from .. import documents
+from ..description import also
+from ..links import TheLinks
+from ..parameters import takes
+from ..responses import VECTOR_TILE, Json, etag, not_modified
+from ..service import TheService
+from .collections import CollectionId, TheScores
+
+router = APIRouter(
+    prefix="/collections/{collectionId}", tags=["Vector tiles"], dependencies=takes(), responses=also(404, 409)
+)
+
+_MERGED = "Whether the feature stands for a stretch, with the properties of the worst segment on it"
+
+
+@router.get("/tiles.json", response_model=documents.TileJson)
+def get_tilejson(key: CollectionId, service: TheService, links: TheLinks) -> Response:
+    """Its tiles are those of the run that is the latest now, so one map never mixes two runs."""
+    run = service.store.assessments.done(key)
+    fields = {name: PROPERTIES[name].description for name in tiles.PROPERTIES} | {"merged": _MERGED}
+    return Json(
+        {
+            "tilejson": "3.0.0",
+            "name": run.facts["title"],
+            "tiles": [links.url("collections", run.id, "tiles", template="/{z}/{x}/{y}.pbf")],
+            "bounds": run.facts["bbox"],
+            "minzoom": 0,
+            "maxzoom": tiles.MAX_ZOOM,
+            "vector_layers": [{"id": tiles.LAYER, "description": "Segments, the worst last", "fields": fields}],
+        }
+    )
+
+
+@router.get(
+    "/tiles/{z}/{x}/{y}.pbf",
+    response_class=Response,
+    responses={
+        200: {"content": {VECTOR_TILE: {}}},
+        204: {"description": "No segment is on this tile"},
+        304: {"description": "It has not changed"},
+    },
+)
+def get_tile(
+    z: Annotated[int, Path(ge=0, le=tiles.DEEPEST_ZOOM)],
+    x: Annotated[int, Path(ge=0)],
+    y: Annotated[int, Path(ge=0)],
+    scores: TheScores,
+    request: Request,
+    service: TheService,
+) -> Response:
+    """A Mapbox vector tile in Web Mercator, with y counted from the north."""
+    if max(x, y) >= 2**z:
+        raise NotFound(f"At zoom {z}, x and y run from 0 to {2**z - 1}.")
+    tag = "W/" + etag(scores.run.id, z, x, y)
+    if unchanged := not_modified(request, tag):
+        return unchanged
+    tile = service.shelf.tile(scores.run.id, scores.index, z, x, y)
+    return Response(tile, 200 if tile else 204, {"ETag": tag}, VECTOR_TILE if tile else None)

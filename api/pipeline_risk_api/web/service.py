@@ -1,0 +1,89 @@
+"""All that a running server holds, and how a route gets at it."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated
+
+from anyio import CapacityLimiter
+from fastapi import Depends, Request
+from fastapi.concurrency import run_in_threadpool
+
+from ..jobs.derived import Derived
+from ..jobs.dispatcher import Dispatcher
+from ..jobs.processes import Workers
+from ..refusals import Unavailable
+from ..scores.index import INDEX_FILE, Index
+from ..scores.shelf import Shelf
+from ..settings import Settings
+from ..store.assessments import Run
+from ..store.opening import Store
+from ..store.sweeping import sweep
+from ..uploads.admitting import Admission
+
+log = logging.getLogger(__name__)
+
+_SWEEP_S = 300
+_CHECKS_AT_ONCE = 4
+
+
+class Service:
+    def __init__(self, settings: Settings, store: Store) -> None:
+        self.settings, self.store = settings, store
+        self.workers = Workers(settings)
+        self.admission = Admission(store, self.workers, settings)
+        self.dispatcher = Dispatcher(store, self.workers, settings)
+        self.derived = Derived(store.folders, self.workers)
+        self.shelf = Shelf()
+        self.checking = CapacityLimiter(_CHECKS_AT_ONCE)
+        """Uploads wait for threads of their own, so that readers never wait behind them."""
+        self._sweeper = threading.Thread(target=self._sweep, daemon=True)
+
+    def start(self) -> None:
+        self.dispatcher.start()
+        self._sweeper.start()
+
+    def stop(self) -> None:
+        self.workers.stopping.set()
+        self.dispatcher.join()
+        self.derived.close()
+        self._sweeper.join()
+
+    async def scores(self, key: str) -> "Scores":
+        run = await run_in_threadpool(self.store.assessments.done, key)
+        with self.reading(run):
+            return Scores(run, self.shelf.index(await self.derived.file(run.id, INDEX_FILE)))
+
+    @contextmanager
+    def reading(self, run: Run) -> Iterator[None]:
+        """Around any use of a run's files, which somebody may delete meanwhile."""
+        try:
+            yield
+        except (OSError, Unavailable):
+            self.store.assessments.get(run.id)
+            raise
+
+    def _sweep(self) -> None:
+        while True:
+            try:
+                self.shelf.let_go_of_deleted()
+                sweep(self.store, self.settings.max_job_seconds)
+            except Exception:
+                log.exception("The data directory could not be tidied.")
+            if self.workers.stopping.wait(_SWEEP_S):
+                return
+
+
+@dataclass(frozen=True)
+class Scores:
+    run: Run
+    index: Index
+
+
+async def _service(request: Request) -> Service:
+    return request.app.state.service
+
+
+TheService = Annotated[Service, Depends(_service)]
