@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Run pipeline-risk from a checkout, setting up what it needs in .venv on first use.
 
-python3 run.py demo         any pipeline-risk arguments
+python3 run.py demo         or serve, or any other pipeline-risk arguments
 python3 run.py test         the tests; further arguments go to pytest
 """
 
@@ -46,7 +46,11 @@ def main(arguments: "list[str]") -> int:
             [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
         )
     set_up(".")
-    return subprocess.call([str(PYTHON), "-m", "pipeline_risk_api", *arguments])
+    command = [str(PYTHON), "-m", "pipeline_risk_api", *arguments]
+    if os.name != "nt":
+        # The command takes this process's place, so that a signal meant for a server reaches it.
+        os.execv(PYTHON, command)
+    return subprocess.call(command)
 
 
 if __name__ == "__main__":

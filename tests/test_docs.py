@@ -10,6 +10,9 @@ from nbclient import NotebookClient
 
 import pipeline_risk
 from pipeline_risk.inputs.study import Study
+from pipeline_risk_api.settings import Settings
+from pipeline_risk_api.uploads.studies import STUDY_FIELDS
+from pipeline_risk_api.web.routes.items import ItemsQuery
 from scenes import ROOT, assess, command
 
 
@@ -30,6 +33,19 @@ def test_every_property_and_summary_key_is_documented():
     page, assessment = (ROOT / "docs" / "results.md").read_text(encoding="utf-8"), assess()
     names = [*assessment.segments.columns.drop("geometry"), *assessment.summary]
     assert [name for name in names if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("operations.md", [name.upper() for name in Settings.model_fields]),
+        ("service.md", STUDY_FIELDS),
+        ("gis.md", [field.alias or name for name, field in ItemsQuery.model_fields.items()]),
+    ],
+)
+def test_the_services_settings_fields_and_parameters_are_documented(page, names):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    assert [name for name in names if f"`{name}`" not in text] == []
 
 
 def test_flags_study_keys_and_python_arguments_are_the_same_and_documented():
