@@ -43,7 +43,8 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         set_up(".[test]")
         return subprocess.call(
-            [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]], cwd=ROOT
+            [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses=4", "--dist=worksteal", *arguments[1:]],
+            cwd=ROOT,
         )
     set_up(".")
     command = [str(PYTHON), "-m", "pipeline_risk_api", *arguments]

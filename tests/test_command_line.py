@@ -65,7 +65,7 @@ def routes(tmp_path_factory):
     ("arguments", "cause"),
     [
         ("bare.shp", "bare.shp has no coordinate system"),
-        ("broken.shp", "its .dbf file must be in the same folder"),
+        ("broken.shp", "its .dbf file must come with it"),
         ("points.gpkg", "points.gpkg: a route must be made of lines"),
         ("two.gpkg", "several layers (north, south)"),
         ("cut.geojson", "cut.geojson cannot be read"),

@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 import pipeline_risk
 from pipeline_risk.inputs.study import Study
 from pipeline_risk_api.settings import Settings
-from pipeline_risk_api.uploads.studies import STUDY_FIELDS
+from pipeline_risk_api.uploads.requests import STUDY_FIELDS
 from pipeline_risk_api.web.routes.items import ItemsQuery
 from scenes import ROOT, assess, command
 

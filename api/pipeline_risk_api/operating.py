@@ -40,9 +40,16 @@ def serve(
 @contextmanager
 def _store(data_dir: Path | None, create: bool = False) -> Iterator["Store"]:
     from .settings import load_settings
-    from .store.opening import open_store
+    from .store.opening import exists, open_store
 
-    with open_store(load_settings(data_dir=data_dir), create) as store:
+    settings = load_settings(data_dir=data_dir)
+    is_new = not exists(settings)
+    with open_store(settings, create) as store:
+        if is_new:
+            warning = (
+                f"WARNING: made a new store in {store.folders.root}. If a server uses another, give its --data-dir."
+            )
+            print(warning, file=sys.stderr)
         yield store
 
 
@@ -105,7 +112,8 @@ def add_layer(
     settings = load_settings(data_dir=data_dir)
     with _store(data_dir, create=True) as store:
         facts = Admission(store, Workers(settings), settings).registered_layer(name, file, reading).facts
-    print(printable(f"Registered {name}: a {facts['type']} in {facts['crs']}, with {', '.join(facts['fields'])}."))
+    held = f"{'Bands' if facts['type'] == 'raster' else 'Columns'}: {', '.join(facts['fields']) or 'none'}"
+    print(printable(f"Registered {name}. {held}. Coordinate system: {facts['crs']}."))
 
 
 @layers.command("list")

@@ -69,7 +69,7 @@ class Settings(BaseSettings):
     max_segments: int = Field(3_000_000, gt=0)
     max_queue: int = Field(100, gt=0)
     max_job_seconds: float = Field(3_600, gt=0)
-    max_job_memory_mb: float = Field(default_factory=lambda: psutil.virtual_memory().total // MB // 2, gt=0)
+    max_job_memory_mb: float = Field(default_factory=lambda: psutil.virtual_memory().total * 3 // 4 // MB, gt=0)
 
     @property
     def host_names(self) -> set[str]:

@@ -28,6 +28,7 @@ _NAMES = {
     "sand": r"(t_)?sand(_pct|_percent)?|sandtotal_r",
     "texture": r"(soil_)?texture",
 }
+SOIL_KINDS = tuple(_NAMES)
 _SCORED = ("ph", "resistivity", "corrosivity")
 
 

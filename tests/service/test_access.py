@@ -29,7 +29,9 @@ def test_it_listens_on_loopback(server):
     assert server.url.startswith("http://127.0.0.1:")
 
 
-@pytest.mark.parametrize("host", ["evil.test", "localhost.evil.test", "evil.test#@localhost", "localhost:80/x", ""])
+@pytest.mark.parametrize(
+    "host", ["evil.test", "localhost.evil.test", "evil.test#@localhost", "localhost:80/x", "[127.0.0.1]", ""]
+)
 def test_a_strange_host_is_refused(server, host):
     assert "Host" in refusal(server.get("/assessments", headers={"host": host}), 400)
 

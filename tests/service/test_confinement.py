@@ -100,7 +100,7 @@ def test_links_in_kml_and_geojson_are_not_followed(server, secret, listener):
         assert state["summary"]["routes"] == 1
         assert f"not read: {target}" in state["summary"]["skipped"][0]
     assert "is a link" in refusal(server.send_study(("line.geojson", with_linked_crs(url).encode())), 422)
-    server.send_study(zipped([("line.geojson", with_linked_crs(url))]))
+    server.send_study(("line.fgb", with_linked_crs(url).encode()))
     assert asked == []
 
 
@@ -174,7 +174,7 @@ def test_the_list_of_drivers_holds_without_the_kernels_help(tmp_path, secret, li
     url, asked = listener
     other = raster(tmp_path / "other.tif", np.ones((9, 9)), 4, 51, 1, crs=4326)
     files = {"line.fgb": vector_vrt(secret), "soil.tif": raster_vrt(other)}
-    files["linked.zip"] = zipped([("line.geojson", with_linked_crs(url))])[1]
+    files["linked.fgb"] = with_linked_crs(url).encode()
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
     paths = [*(tmp_path / name for name in files), secret, other]

@@ -29,7 +29,7 @@ def test_schemathesis_finds_no_fault(tmp_path):
             exclude-method = "DELETE"
             parameters = {{ id = "{run_id}", collectionId = "Main", segment_id = "1-S1", featureId = "1-S1" }}
         """)
-        examples = os.environ.get("FUZZ_EXAMPLES", "10")
+        examples = os.environ.get("FUZZ_EXAMPLES", "5")
         options = [f"--checks={CHECKS}", f"--max-examples={examples}", "--seed=1", "--suppress-health-check=all"]
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", *options]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -112,6 +112,8 @@ def test_filters_at_their_edges(server, network, features):
         ({"bbox": "1,2,3"}, "four numbers"),
         ({"bbox": "1,2,nan,4"}, "four numbers"),
         ({"bbox": "4,51,6,49"}, "lower corner"),
+        ({"bbox": "29.5,-95.7,29.6,-95.6"}, "off the earth"),
+        ({"bbox": "650000,0,660000,10"}, "bbox-crs"),
         ({"crs": f"{EPSG}2278"}, f"{EPSG}3857"),
         ({"bbox-crs": "+proj=merc"}, "bbox-crs"),
         ({"sortby": "_line"}, "no property '_line'"),
@@ -149,6 +151,7 @@ def test_by_route_and_chainage(server, network):
 
 def test_property_selection(server, network, features):
     (found,) = items(server, network, properties="risk_band,to_m", limit=1).json()["features"]
+    assert items(server, network, properties=["risk_band", "to_m"], limit=1).json()["features"] == [found]
     assert found == features[0] | {"properties": {"risk_band": None, "to_m": 50.0}}
 
 

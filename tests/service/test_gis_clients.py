@@ -12,7 +12,7 @@ import shapely
 from owslib.ogcapi.features import Features
 
 from scenes import assess, frame, line, unavailable
-from serving import PATIENCE_S, Server, geojson, link, operate
+from serving import PATIENCE_S, Server, geojson, link, operate, refusal
 
 NAME = "Réseau nord"
 
@@ -93,6 +93,15 @@ def test_gdal_filters_by_attribute_and_box(server, network, expected):
     assert 0 < len(wanted) < 1000
     assert found.segment_id.tolist() == wanted
     assert "route_id=*" in server.log
+
+
+def test_gdal_finds_a_route_whose_id_has_a_plus(server):
+    names = ["KP 12+300", "A B", "A+B"]
+    run_id = server.assess(geojson(frame(*(line(y=at) for at in (0, 50, 99)), route_id=names)))
+    found = pyogrio.read_dataframe(f"OAPIF:{server.url}", layer=run_id, where="route_id = 'KP 12+300'", PAGE_SIZE=3)
+    assert found.route_id.tolist() == ["KP 12+300"] * 4
+    assert "could mean" in refusal(server.get(f"/collections/{run_id}/items?route_id=A+B"), 400)
+    assert server.get(f"/collections/{run_id}/items?route_id=A%2BB").json()["numberMatched"] == 4
 
 
 def test_owslib(server, network, expected):

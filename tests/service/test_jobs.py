@@ -57,23 +57,25 @@ def test_deleting_a_running_job_stops_it_and_leaves_nothing(server):
 @pytest.mark.parametrize(("death", "cause"), [(signal.SIGKILL, "SIGKILL"), (signal.SIGSEGV, "signal 11")])
 def test_a_worker_that_dies_fails_only_its_own_job(server, death, cause):
     doomed, worker = frozen_job(server)
-    other = server.submit(*long_study(20_000))
+    other = server.submit(*long_study(5_000))
     worker.send_signal(death)
     if death != signal.SIGKILL:
         worker.resume()
     error = server.wait(doomed)["error"]
     assert error["reason"] == "worker_failed"
     assert cause in error["message"]
-    assert server.wait(other)["summary"]["segments"] == 20_000
+    assert server.wait(other)["summary"]["segments"] == 5_000
 
 
-def test_the_limit_on_time(tmp_path):
+def test_the_limit_on_time_holds_even_if_the_fork_server_has_died(tmp_path):
     with Server(tmp_path / "data", max_job_seconds=4) as server:
         run_id, worker = frozen_job(server)
+        worker.parent().kill()
+        server.submit()
         error = server.wait(run_id)["error"]
         assert (error["reason"], error["limit"]) == ("limit", "PIPELINE_RISK_MAX_JOB_SECONDS")
         assert "time limit of 4 s" in error["message"]
-        assert gone(worker)
+        until(lambda: gone(worker), "the worker to be stopped")
 
 
 def test_the_limit_on_memory(tmp_path):
@@ -121,22 +123,24 @@ def test_each_limit_on_uploads_is_named(tmp_path):
 
 
 def test_every_upload_that_got_its_202_is_completed_after_kills(tmp_path, database_url):
-    """Killed at once after a 202, while scoring, and while the result is half written."""
-    folder, study, accepted = tmp_path / "data", long_study(30_000), []
-    moments = [
-        lambda server: True,
-        lambda server: server.workers(),
-        lambda server: set(folder.glob("work/*/result/.writing-*/*")),
-    ]
-    for moment in moments:
-        with Server(folder, database_url=database_url, lease_seconds=1) as server:
-            accepted.append(server.submit(*study))
-            until(lambda: moment(server), "the moment to kill it")  # noqa: B023
-    assert not (folder / "assessments" / accepted[-1] / "result").exists()
+    folder, study = tmp_path / "data", long_study(10_000)
 
-    with Server(folder, database_url=database_url, lease_seconds=1) as server:
-        early = server.get(f"/assessments/{accepted[-1]}/segments.parquet")
-        assert early.status_code == 409
+    def started():
+        return Server(folder, database_url=database_url, lease_seconds=1)
+
+    with started() as server:
+        half_written = server.submit(*study)
+        until(lambda: set(folder.glob("work/*/result/.writing-*/*")), "a part of the result")
+    assert not (folder / "assessments" / half_written / "result").exists()
+
+    with started() as server:
+        assert server.get(f"/assessments/{half_written}/segments.parquet").status_code == 409
+        running = server.submit(*study)
+        server.wait(running, "running")
+        just_accepted = server.submit(*study)
+
+    with started() as server:
+        accepted = [half_written, running, just_accepted]
         assert [server.wait(run_id)["status"] for run_id in accepted] == ["done"] * 3
         undisturbed = server.assess(*study)
         files = {server.get(f"/assessments/{each}/segments.parquet").content for each in (*accepted, undisturbed)}

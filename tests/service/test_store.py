@@ -176,10 +176,18 @@ def test_a_newer_store_is_refused(settings, store):
 def test_a_catalogue_and_a_folder_that_do_not_belong_together_are_refused(tmp_path, new_database):
     with open_store(Settings(data_dir=tmp_path / "data", database_url=new_database)) as store:
         run_id = add(store)
-    assert "does not belong" in refused(Settings(data_dir=tmp_path / "data"))
+    assert "Set PIPELINE_RISK_DATABASE_URL" in refused(Settings(data_dir=tmp_path / "data"))
+    assert not (tmp_path / "data" / "catalogue.sqlite").exists()
     assert "does not belong" in refused(Settings(data_dir=tmp_path / "other", database_url=new_database))
     with open_store(Settings(data_dir=tmp_path / "data", database_url=new_database)) as store:
         assert store.assessments.get(run_id).status == "queued"
+
+
+def test_an_empty_catalogue_never_takes_over_stored_work(tmp_path):
+    with open_store(Settings(data_dir=tmp_path)) as store:
+        add(store)
+    (tmp_path / "catalogue.sqlite").unlink()
+    assert "does not belong" in refused(Settings(data_dir=tmp_path))
 
 
 def test_a_folder_with_somebody_elses_work_is_refused(tmp_path):

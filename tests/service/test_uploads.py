@@ -95,6 +95,8 @@ def test_settings_may_be_a_file_and_blank_browser_fields_are_passed_over(server)
         ({"route": [part for part in SHAPEFILE if part[0] != "line.prj"]}, "with settings.crs"),
         ({"route": [geojson(ROUTE), geojson(ROUTE, "other.geojson")]}, "one data set"),
         ({"route": geojson(frame(strip(0, 10)))}, "polygons"),
+        ({"population_field": "people"}, "goes in the JSON of 'settings'"),
+        ({"land_use_scheme": "nldc"}, "must be one of names, nlcd"),
         ({"routes": geojson(ROUTE)}, "Did you mean 'route'"),
         ({"settings": {"set": {"diameter": "12 bananas"}}}, "diameter"),
         ({"settings": {"max_lenght": 10}}, "Did you mean 'max_length'"),
@@ -118,6 +120,12 @@ def test_a_body_that_is_no_form(server):
     assert "multipart/form-data" in refusal(server.post("/assessments", json={"route": "line.shp"}), 422)
     broken = {"content-type": "multipart/form-data; boundary=x"}
     assert "cannot be read" in refusal(server.post("/assessments", content=b"nonsense", headers=broken), 400)
+    whole = server.build_request("POST", "/assessments", files=form(route=geojson(ROUTE), settings="{}"))
+    cut_short = whole.read().rsplit(b"\r\n--", 1)[0]
+    response = server.post("/assessments", content=cut_short, headers={"content-type": whole.headers["content-type"]})
+    assert "closing boundary" in refusal(response, 400)
+    twice = form(route=geojson(ROUTE), settings='{"set": {"maop": "9bar"}, "set": {"diameter": "8in"}}')
+    assert "'set' twice" in refusal(server.post("/assessments", files=twice), 422)
     assert "not JSON" in refusal(server.post("/assessments", files=form(route=geojson(ROUTE), settings="{")), 422)
 
 
@@ -144,6 +152,8 @@ def test_a_layer_is_used_by_name_and_outlives_its_deletion_in_the_runs_that_used
     assert server.segments(overruled)[0]["population_per_km2"] == pytest.approx(1 / 60, rel=1e-3)
     assert server.segments(in_settings) == server.segments(in_form)
 
+    assert "stored for population, not for roads" in refusal(server.send_study(roads="census"), 422)
+
     assert server.delete("/layers/census").status_code == 204
     refusal(server.get("/layers/census"), 404)
     again = server.wait(server.post(f"/assessments/{in_form}/rerun").json()["id"])
@@ -156,6 +166,8 @@ def test_a_layer_is_used_by_name_and_outlives_its_deletion_in_the_runs_that_used
         ({"name": "../up"}, "letters, digits"),
         ({"file": []}, "no file"),
         ({"file": ("soil.tif", b"not a raster")}, "soil.tif cannot be read"),
+        ({"settings": '{"population_field": "nope"}'}, "no column 'nope'"),
+        ({"settings": '{"soil_field": {"acid": "route_id"}}'}, "no 'acid'"),
         ({"settings": '{"max_length": 5}'}, "no setting 'max_length'"),
         ({"settings": '{"population_kind": "lots"}'}, "population_kind"),
         ({"settings": '{"land_use_scheme": "/data/codes.csv"}'}, "never a path"),
@@ -178,7 +190,8 @@ def test_a_registered_layer_is_read_in_place_and_must_not_change(server, tmp_pat
     assert str(tmp_path) not in server.get("/layers").text + server.get(f"/assessments/{run_id}").text
     assert "operator" in refusal(server.delete("/layers/national"), 409)
 
-    raster(path, np.full((10, 10), 7.0), -500, 500, 200)
+    band = '<PAMRasterBand band="1"><Scale>2</Scale></PAMRasterBand>'
+    (tmp_path / "soil.tif.aux.xml").write_text(f"<PAMDataset>{band}</PAMDataset>")
     again = server.wait(server.post(f"/assessments/{run_id}/rerun").json()["id"])
     assert "has changed on the server's disk" in again["error"]["message"]
     assert operate(server.data_dir, "layer", "remove", "national").returncode == 0
@@ -200,9 +213,38 @@ def test_a_rerun_gives_the_same_bytes_or_takes_changes(server):
 
     server.delete(f"/assessments/{first['id']}")
     changed = rerun(same["id"], settings='{"set": {"diameter": "8in", "maop": "9bar"}}')
-    changed = rerun(changed["id"], settings='{"set": {"maop": "20bar"}, "events": null}')
+    changed = rerun(changed["id"], settings='{"set": {"MAOP_bar": 20}, "events": null}')
     assert list(changed["inputs"]) == ["route"]
     assert [(each["diameter_mm"], each["maop_bar"]) for each in server.segments(changed["id"])] == [(203.2, 20)] * 4
+
+
+def test_a_setting_for_one_file_is_not_carried_over_to_another(server):
+    crowd = saved(frame(strip(-5000, 5000), people=[100], total=[6000]), "people.gpkg")
+    bare = [part for part in saved(ROUTE.to_crs(32631), "line.shp") if part[0] != "line.prj"]
+    settings = {"crs": "EPSG:32631", "population_field": "people", "population_kind": "density"}
+    url = f"/assessments/{server.assess(bare, settings, population=crowd, roads=geojson(ROUTE))}/rerun"
+
+    def rerun(**fields):
+        return server.post(url, files=form(**fields))
+
+    moved = server.wait(rerun(route=saved(ROUTE.to_crs(32632), "line.gpkg"), settings='{"layer": null}').json()["id"])
+    assert list(moved["inputs"]) == ["population", "route"]
+    assert server.segments(moved["id"])[0]["population_per_km2"] == pytest.approx(100, rel=1e-3)
+    for change in ({"population": crowd}, {"settings": '{"population_field": "total"}'}):
+        assert "settings.population_kind" in refusal(rerun(**change), 422)
+    counted = rerun(settings='{"population_field": "total", "population_kind": "count"}').json()["id"]
+    # 6,000 people on 10 km by 6 km.
+    assert server.segments(server.wait(counted)["id"])[0]["population_per_km2"] == pytest.approx(100, rel=1e-3)
+    assert "no input 'mapo'" in refusal(rerun(settings='{"set": {"mapo": null}}'), 422)
+
+
+def test_a_zip_never_loses_pipe_in_silence(server):
+    name, data = geojson(frame(line(), line(y=50)))
+    damaged = data.replace(b'"Feature"', b'"feature"', 1)
+    assert "only 1 of its 2" in refusal(server.send_study(zipped([(name, damaged)])), 422)
+    assert "several layers" in refusal(server.send_study(zipped([*SHAPEFILE, ("main.json", data)])), 422)
+    state = server.state(server.assess(zipped([*SHAPEFILE, ("about.json", "{}"), ("main.kmz", "")])))
+    assert any("main.kmz, which may have features" in notice["message"] for notice in state["notices"])
 
 
 def test_listing_and_deleting(server):

@@ -80,7 +80,7 @@ class Dispatcher:
         except Unavailable:
             queue.give_back(attempt)
             log.info("Assessment %s goes back to the queue", run.id)
-        except (InputError, OSError, EOFError) as error:
+        except (InputError, OSError) as error:
             failure = _failure(error)
             queue.fail(attempt, failure)
             log.warning("Assessment %s failed: %r", run.id, failure["message"])
@@ -104,5 +104,5 @@ def _failure(error: Exception) -> dict[str, Any]:
         return {"reason": "limit", "message": str(error), "limit": error.limit}
     if isinstance(error, InputError):
         return {"reason": "worker_failed" if isinstance(error, WorkerFailed) else "bad_input", "message": str(error)}
-    cause = getattr(error, "strerror", None) or "its worker could not be started"
+    cause = getattr(error, "strerror", None) or type(error).__name__
     return {"reason": "worker_failed", "message": f"The server could not run it: {cause}."}

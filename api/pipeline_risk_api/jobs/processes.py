@@ -1,5 +1,6 @@
 """Running a task in a worker process of its own, within the limits on time and memory."""
 
+import errno
 import logging
 import multiprocessing
 import os
@@ -31,6 +32,7 @@ log = logging.getLogger(__name__)
 
 _POLL_S = 0.05
 _GRACE_S = 1.0
+_STARTS = 3
 
 Watcher = Callable[[str, float], None]
 """Called often with the step and the share done. It may raise, to stop the worker."""
@@ -53,15 +55,18 @@ class Workers:
         """The task's result. Raises `InputError` if it refused, passed a limit or died."""
         ours, theirs = self._context.Pipe(duplex=False)
         arguments = (task, scratch, self._settings.data_dir.resolve(), self._raster_drivers, theirs)
-        process = self._context.Process(target=worker.main, args=arguments, daemon=True)
         with ours:
             with theirs, self._turn:
-                process.start()
+                process = self._start(arguments)
+            handle = _handle(process.pid)
             try:
-                outcome = self._wait(ours, process.pid, watch)
+                outcome = self._wait(ours, handle, watch)
             finally:
+                # Not process.kill(), which does nothing once the fork server has died.
+                with suppress(psutil.NoSuchProcess):
+                    if handle:
+                        handle.kill()
                 with self._turn:
-                    process.kill()
                     process.join()
         if "result" in outcome:
             return outcome["result"]
@@ -76,7 +81,19 @@ class Workers:
             raise Unavailable("The server is stopping.")
         raise WorkerFailed(_cause_of_death(process.exitcode))
 
-    def _wait(self, connection: Connection, pid: int, watch: Watcher | None) -> dict[str, Any]:
+    def _start(self, arguments: tuple[Any, ...]) -> Any:
+        for _ in range(_STARTS):
+            process = self._context.Process(target=worker.main, args=arguments, daemon=True)
+            try:
+                process.start()
+                return process
+            except (EOFError, OSError) as error:
+                # If the fork server has just died, the next try starts another.
+                log.warning("A worker could not be started: %r", error)
+                time.sleep(0.2)
+        raise OSError(errno.EAGAIN, "no worker process could be started")
+
+    def _wait(self, connection: Connection, handle: psutil.Process | None, watch: Watcher | None) -> dict[str, Any]:
         seconds, memory_mb = self._settings.max_job_seconds, self._settings.max_job_memory_mb
         deadline, step, share = time.monotonic() + seconds, "Starting", 0.0
         while True:
@@ -85,7 +102,7 @@ class Workers:
             if time.monotonic() > deadline:
                 raise OverLimit("max_job_seconds", f"It was stopped at the time limit of {seconds:,g} s.")
             with suppress(psutil.NoSuchProcess):
-                if psutil.Process(pid).memory_info().rss > memory_mb * MB:
+                if handle and handle.memory_info().rss > memory_mb * MB:
                     raise OverLimit("max_job_memory_mb", f"It was stopped at the memory limit of {memory_mb:,g} MB.")
             if connection.poll(_POLL_S):
                 try:
@@ -97,6 +114,14 @@ class Workers:
                 step, share = message["step"], message["share"]
             if watch:
                 watch(step, share)
+
+
+def _handle(pid: int) -> psutil.Process | None:
+    """None if it has ended already."""
+    try:
+        return psutil.Process(pid)
+    except psutil.NoSuchProcess:
+        return None
 
 
 def _for_clients(message: str, task: Task, scratch: Path) -> str:

@@ -75,10 +75,10 @@ def assessing(study: StoredStudy, settings: Settings) -> Task:
     return Task(partial(_assess, study, settings.max_unpacked_mb, _ceilings(settings)), study.reads())
 
 
-def describing(path: Path, uploaded: bool, settings: Settings) -> Task:
-    """Open a layer, and return its facts."""
+def describing(path: Path, uploaded: bool, fields: list[str], settings: Settings) -> Task:
+    """Open a layer, check that it has these columns or bands, and return its facts."""
     limit = settings.max_unpacked_mb if uploaded else None
-    return Task(partial(_describe, path, limit), [path.parent if uploaded else path])
+    return Task(partial(_describe, path, fields, limit), [path.parent if uploaded else path])
 
 
 def deriving(result: Path, name: str) -> Task:
@@ -117,17 +117,22 @@ def _assess(
     return {
         "title": summary["name"],
         **{key: summary[key] for key in ("as_of", "segments", "length_m", "screening")},
+        "warnings": sum(notice["level"] == "warning" for notice in summary["notices"]),
         "bbox": Index(scratch / INDEX_FILE).extent(),
         "epsg": code and int(code[1]),
     }
 
 
-def _describe(path: Path, max_unpacked_mb: float | None, scratch: Path, report: Progress) -> dict[str, Any]:
+def _describe(
+    path: Path, fields: list[str], max_unpacked_mb: float | None, scratch: Path, report: Progress
+) -> dict[str, Any]:
     if max_unpacked_mb is not None:
         vet([path], max_unpacked_mb)
     with open_layer(path, "layer", Notices()) as layer:
         if not isinstance(layer, Raster) and not shapely.get_num_coordinates(layer.shapes).any():
             raise InputError(f"{layer.name} holds no geometry.")
+        for field in fields:
+            (layer.band if isinstance(layer, Raster) else layer.values)(field)
         return {
             "type": "raster" if isinstance(layer, Raster) else "vector",
             "crs": describe_crs(layer.plane.crs),

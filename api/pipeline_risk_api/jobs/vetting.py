@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 import rasterio
 from rasterio.errors import RasterioError
 
-from pipeline_risk_layers.files.rasters import RASTER_SUFFIXES
+from pipeline_risk_layers.files.identity import RASTER_SUFFIXES
 from pipeline_risk_layers.problems import InputError
 
 from ..refusals import OverLimit

@@ -104,10 +104,13 @@ class Index:
         tests = {"number": pa.types.is_floating, "integer": pa.types.is_integer, "boolean": pa.types.is_boolean}
         return next((kind for kind, test in tests.items() if test(column)), "string")
 
+    def code_of(self, name: str, text: str) -> int:
+        """The number that stands for this text in a property, or -1 if no row has it."""
+        return pc.index(self.columns[name].dictionary, text).as_py()
+
     def row_of(self, segment_id: str) -> int | None:
-        column = self.columns["segment_id"]
-        code = pc.index(column.dictionary, segment_id).as_py()
-        return None if code < 0 else pc.index(column.indices, code).as_py()
+        code = self.code_of("segment_id", segment_id)
+        return None if code < 0 else pc.index(self.columns["segment_id"].indices, code).as_py()
 
     def values(self, name: str, rows: NDArray[Any]) -> list[Any]:
         column = self.columns[name].take(rows)

@@ -57,8 +57,7 @@ def select(index: Index, selection: Selection, drawing: Drawing) -> Rows:
     if selection.filter is not None:
         kept &= matching(index, selection.filter)
     if selection.route_id is not None:
-        routes = index.columns["route_id"]
-        kept &= routes.indices.to_numpy() == pc.index(routes.dictionary, selection.route_id).as_py()
+        kept &= index.columns["route_id"].indices.to_numpy() == index.code_of("route_id", selection.route_id)
     if selection.chainage_m is not None:
         (low, high), start, end = selection.chainage_m, *(index.columns[n].to_numpy() for n in ("from_m", "to_m"))
         kept &= (start < high) & (end > low) if low < high else (start <= low) & (low <= end)
@@ -75,6 +74,10 @@ def _boxes(bbox: tuple[float, ...], crs: str) -> list[Floats]:
     box, wraps = np.array(bbox), longitude_axis(crs)
     if any(box[axis] > box[axis + 2] and axis != wraps for axis in (0, 1)):
         raise BadRequest("bbox gives its lower corner first, as in west,south,east,north.")
+    # A map that is zoomed far out asks for more than the world, but never for a box that is wholly off it.
+    if wraps is not None and (box[1 - wraps] > 90 or box[3 - wraps] < -90 or np.abs(box[wraps::2]).min() > 3600):
+        order = "longitude, latitude" if wraps == 0 else "latitude, longitude"
+        raise BadRequest(f"bbox lies off the earth. It is read as degrees of {order}; for other units, add bbox-crs.")
     if wraps is None or box[wraps] <= box[wraps + 2]:
         return [box]
     eastern, western = box.copy(), box.copy()

@@ -37,10 +37,14 @@ class Store:
         self.tokens = Tokens(database)
 
 
+def exists(settings: Settings) -> bool:
+    return (settings.data_dir / _MARKER).is_file()
+
+
 @contextmanager
 def open_store(settings: Settings, create: bool = True) -> Iterator[Store]:
     folders = Folders(settings.data_dir)
-    if not create and not (folders.root / _MARKER).is_file():
+    if not create and not exists(settings):
         raise InputError(f"There is no store in {folders.root}. Name its folder with --data-dir.")
     url = settings.database_url.get_secret_value() if settings.database_url else None
     with closing(Database(url, folders.root / "catalogue.sqlite")) as database:
@@ -48,7 +52,7 @@ def open_store(settings: Settings, create: bool = True) -> Iterator[Store]:
             _refuse_anothers_folders(folders.root)
             folders.root.mkdir(mode=0o700, parents=True, exist_ok=True)
             with FileLock(folders.root / "store.lock"):
-                _prepare(folders, database)
+                _prepare(folders, database, "postgresql" if url else "sqlite")
         except OSError as error:
             raise InputError(f"The data directory {folders.root} cannot be used: {error.strerror}.") from None
         except DBAPIError as error:
@@ -66,7 +70,7 @@ def _refuse_anothers_folders(root: Path) -> None:
         )
 
 
-def _prepare(folders: Folders, database: Database) -> None:
+def _prepare(folders: Folders, database: Database, catalogue: str) -> None:
     path = folders.root / _MARKER
     if not path.exists():
         _write_marker(path, {"format_version": STORE_FORMAT, "id": new_id()})
@@ -74,6 +78,12 @@ def _prepare(folders: Folders, database: Database) -> None:
     newer = f"The store in {folders.root} was made by a newer pipeline-risk. Upgrade to open it."
     if marker["format_version"] > STORE_FORMAT:
         raise InputError(newer)
+    if marker["catalogue"] not in (None, catalogue):
+        mend = "Set" if catalogue == "sqlite" else "Unset"
+        raise InputError(
+            f"The store in {folders.root} keeps its catalogue in {marker['catalogue']}. "
+            f"{mend} PIPELINE_RISK_DATABASE_URL, or choose another --data-dir."
+        )
     folders.make()
     with database.writing() as connection:
         try:
@@ -88,14 +98,18 @@ def _prepare(folders: Folders, database: Database) -> None:
                 f"The catalogue does not belong to the data directory {folders.root}. "
                 "Check --data-dir and PIPELINE_RISK_DATABASE_URL: a store needs the pair that it was made with."
             )
-    if marker["format_version"] < STORE_FORMAT:
-        _write_marker(path, marker | {"format_version": STORE_FORMAT})
+    if marker != (current := marker | {"format_version": STORE_FORMAT, "catalogue": catalogue}):
+        _write_marker(path, current)
 
 
 def _read_marker(path: Path) -> dict[str, Any]:
     try:
         marker = json.loads(path.read_bytes())
-        return {"format_version": int(marker["format_version"]), "id": marker["id"]}
+        return {
+            "format_version": int(marker["format_version"]),
+            "id": marker["id"],
+            "catalogue": marker.get("catalogue"),
+        }
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged. Restore it from a backup.") from None
 

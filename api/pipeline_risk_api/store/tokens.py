@@ -63,7 +63,7 @@ class Tokens:
             _TOKENS.where((table.c.id == id_or_secret) | (table.c.sha256 == _hashed(id_or_secret)))
         )
         if row is None:
-            raise NotFound("There is no such token. `pipeline-risk token list` shows their ids.")
+            raise NotFound("No token has that id. Give the id that `pipeline-risk token list` shows, not the name.")
         with self._database.writing() as connection:
             connection.execute(update(table).where(table.c.id == row.id).values(revoked_at=row.revoked_at or now()))
         return Token(**row._asdict())

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from pipeline_risk.inputs.study import load_study
+from pipeline_risk.surroundings.soil import SOIL_KINDS
 from pipeline_risk_layers.files.identity import existing
+from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, Notices, suggestion
 
 from ..jobs.processes import Workers
@@ -18,7 +20,8 @@ from ..store.names import checked_layer_name
 from ..store.opening import Store
 from .files import save_geodata
 from .receiving import Form
-from .studies import LAYER_SETTINGS, check_scheme, stage
+from .requests import LAYER_SETTINGS, check_scheme
+from .studies import stage
 
 CHECK_SECONDS = 20
 """A route that takes longer than this to read is accepted unchecked. Its job makes the same checks."""
@@ -58,26 +61,32 @@ class Admission:
             raise InputError("The form has no file. Send the layer in the field 'file', as in: curl -F file=@soil.tif")
         with self._store.folders.scratch() as folder:
             file = save_geodata("file", form.files["file"], folder / "layer")
-            facts = self._described(folder / "layer" / file, uploaded=True)
+            facts = self._described(folder / "layer" / file, settings, uploaded=True)
             return self._store.layers.add(name, {"file": file, "layer": name}, settings, facts, folder / "layer")
 
     def registered_layer(self, name: str, path: Path, settings: dict[str, Any]) -> Layer:
         """For the operator's command line only: it takes a path."""
         name, settings = self._layer_request(name, settings)
         path = existing(path)
-        facts = self._described(path, uploaded=False)
+        facts = self._described(path, settings, uploaded=False)
         source: Source = {"file": path.name, "layer": name, "registered": str(path), "sha256": facts["sha256"]}
         return self._store.layers.add(name, source, settings, facts, None)
 
     def _layer_request(self, name: str, settings: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         self._store.layers.check_free(checked_layer_name(name))
-        for key in sorted(settings.keys() - LAYER_SETTINGS.keys()):
-            raise InputError(f"A layer has no setting '{key[:100]}'. {suggestion(key[:100], LAYER_SETTINGS)}")
+        for option in sorted(settings.keys() - LAYER_SETTINGS.keys()):
+            raise InputError(f"A layer has no setting '{option[:100]}'. {suggestion(option[:100], LAYER_SETTINGS)}")
         check_scheme(settings.get("land_use_scheme"))
         # Only to check the values' types: nothing is opened.
-        load_study("route", {**dict.fromkeys(LAYER_SETTINGS.values(), name), **settings}, Notices())
-        return name, {key: value for key, value in settings.items() if value is not None}
+        study = load_study("route", {**dict.fromkeys(LAYER_SETTINGS.values(), name), **settings}, Notices())
+        for kind in study.soil_field:
+            if key(kind) not in SOIL_KINDS:
+                raise InputError(f"soil_field: there is no '{kind[:100]}'. {suggestion(kind[:100], SOIL_KINDS)}")
+        return name, {option: value for option, value in settings.items() if value is not None}
 
-    def _described(self, path: Path, uploaded: bool) -> dict[str, Any]:
+    def _described(self, path: Path, settings: dict[str, Any], uploaded: bool) -> dict[str, Any]:
+        fields = [settings[option] for option in ("population_field", "land_use_field") if option in settings]
+        # A resistivity's field may end in its unit, which only a study works out.
+        fields += [field for kind, field in settings.get("soil_field", {}).items() if key(kind) != "resistivity"]
         with self._store.folders.scratch() as scratch:
-            return self._workers.run(describing(path, uploaded, self._settings), scratch)
+            return self._workers.run(describing(path, uploaded, list(map(str, fields)), self._settings), scratch)

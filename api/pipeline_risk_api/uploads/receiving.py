@@ -1,5 +1,7 @@
 """Reading a multipart body, within the limit on its size."""
 
+import json
+from collections import Counter
 from collections.abc import AsyncGenerator, AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
@@ -10,6 +12,7 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import Request
 
+from pipeline_risk.inputs.study import Study
 from pipeline_risk_layers.files.text import marked_encoding
 from pipeline_risk_layers.problems import InputError, suggestion
 
@@ -38,12 +41,32 @@ class Form:
                 raise InputError("The settings file is not Unicode. Save it as UTF-8.") from None
         example = '{"set": {"diameter": "12in"}, "max_length": 100}'
         try:
-            given = orjson.loads(text.lstrip("\ufeff"))
+            given = orjson.loads(text := text.lstrip("\ufeff"))
         except orjson.JSONDecodeError as error:
             raise InputError(f"settings is not JSON ({error}). Write it like {example}.") from None
         if not isinstance(given, dict) or _deeper_than(3, given):
             raise InputError(f"settings must be a JSON object, like {example}.")
-        return {name.lower().replace("-", "_"): value for name, value in given.items()}
+        json.loads(text, object_pairs_hook=_refuse_repeats)
+        return {_spelt(name): value for name, value in given.items()}
+
+
+def _spelt(name: str) -> str:
+    return name.lower().replace("-", "_")
+
+
+def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
+    for name, count in Counter(_spelt(name) for name, _ in pairs).items():
+        if count > 1:
+            raise InputError(f"settings gives '{name[:100]}' twice. Keep one.")
+
+
+class _Parser(MultiPartParser):
+    """Starlette's own would drop, without a word, a last part that has no closing boundary."""
+
+    ended = False
+
+    def on_end(self) -> None:
+        self.ended = True
 
 
 def _deeper_than(levels: int, value: object) -> bool:
@@ -69,13 +92,16 @@ async def received(request: Request, fields: Collection[str], max_upload_mb: flo
             yield chunk
 
     if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        parser = MultiPartParser(
+        parser = _Parser(
             request.headers, counted(), max_files=_MOST_PARTS, max_fields=_MOST_PARTS, max_part_size=_LONGEST_TEXT
         )
         try:
             parts = await parser.parse()
         except MultiPartException as error:
             raise BadRequest(f"The form cannot be read. {error.message}") from None
+        if not parser.ended:
+            await parts.close()
+            raise BadRequest("The form cannot be read. It ends before its closing boundary.")
     elif length or "transfer-encoding" in request.headers:
         raise InputError("Send the upload as multipart/form-data, as in: curl -F route=@line.zip")
     else:
@@ -90,7 +116,9 @@ def _sorted(parts: FormData, fields: Collection[str]) -> Form:
     form = Form()
     for name, value in parts.multi_items():
         if name not in fields:
-            raise InputError(f"There is no form field '{name[:100]}'. {suggestion(name[:100], fields)}")
+            is_option = _spelt(name) in Study.model_fields and _spelt(name) not in fields
+            mend = "It goes in the JSON of 'settings'." if is_option else suggestion(name[:100], fields)
+            raise InputError(f"There is no form field '{name[:100]}'. {mend}")
         # A browser sends an empty part for a field that was left blank.
         if isinstance(value, UploadFile):
             if value.filename or value.size:

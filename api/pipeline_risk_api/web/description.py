@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from ..store.names import LAYER_NAME, LONGEST_NAME
-from ..uploads.studies import LAYER_ROLES
+from ..uploads.requests import LAYER_ROLES
 from .documents import Problem
 from .problems import MEDIA_TYPE
 
@@ -78,9 +78,12 @@ def study_form(route_needed: bool) -> dict[str, Any]:
             "description": 'A study as JSON: `{"set": {"diameter": "12in"}, "max_length": 100}`',
             "example": "{}",
         },
-        **{role: _files("A file, its parts, or as text the name of a stored layer") for role in LAYER_ROLES},
+        **{
+            role: _files("A file or its parts. A stored layer's name goes here as text, or in `settings`")
+            for role in LAYER_ROLES
+        },
         "events": _FILE | {"description": "A CSV of route_id, from, to and any inputs"},
-        "land_use_scheme": _FILE | {"description": "A CSV of code and land_use, or as text a scheme's name"},
+        "land_use_scheme": _FILE | {"description": "A CSV of code and land_use. A scheme's name can go in `settings`"},
         "model": _FILE | {"description": "A TOML file of weights, bands and tables"},
     }
     return _form(fields, *(["route"] if route_needed else []))

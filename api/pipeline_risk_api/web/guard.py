@@ -5,7 +5,7 @@ import ipaddress
 import re
 import socket
 from contextlib import suppress
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import unquote_plus, urlsplit
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -66,7 +66,9 @@ class Guard:
 
     def _wrong_host(self, request: Request) -> Response | None:
         """A hostile site can point its own name at this machine, but cannot change the name in the request."""
-        found = re.fullmatch(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?", request.headers.get("host", "").lower())
+        found = re.fullmatch(
+            r"(?:\[([0-9a-f.]*:[0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?", request.headers.get("host", "").lower()
+        )
         name = (found[1] or found[2]) if found else ""
         if is_loopback(name) or name in self._names or (self._settings.exposed and _is_address(name)):
             return None
@@ -111,9 +113,14 @@ class Guard:
 
 def _take_token_from_query(scope: Scope) -> None:
     """Routes never see it as a parameter. Links carry it on, since a client that follows them may not add it."""
-    pairs = parse_qsl(scope["query_string"].decode(errors="replace"), keep_blank_values=True)
-    scope.setdefault("state", {})["key"] = {name: value for name, value in pairs if name in TOKEN_PARAMETERS}
-    scope["query_string"] = urlencode([pair for pair in pairs if pair[0] not in TOKEN_PARAMETERS]).encode()
+    key, others = {}, []
+    for pair in scope["query_string"].split(b"&"):
+        name, _, value = unquote_plus(pair.decode(errors="replace")).partition("=")
+        if name in TOKEN_PARAMETERS:
+            key[name] = value
+        else:
+            others.append(pair)
+    scope.setdefault("state", {})["key"], scope["query_string"] = key, b"&".join(others)
 
 
 def _secrets(request: Request) -> list[str]:

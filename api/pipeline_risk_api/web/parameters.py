@@ -5,12 +5,17 @@ import re
 from collections.abc import Collection
 from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import unquote
 
 from fastapi import Depends, Request
 
 from pipeline_risk_layers.problems import suggestion
 
 from ..refusals import BadRequest
+from ..scores.index import Index
+
+_LISTS = ("properties", "sortby")
+"""These may be repeated, as OWSLib does with a list."""
 
 
 def takes(*names: str) -> list[Any]:
@@ -21,10 +26,27 @@ def takes(*names: str) -> list[Any]:
             if name not in names:
                 mend = suggestion(name[:100], names) or "This address takes none."
                 raise BadRequest(f"There is no query parameter '{name[:100]}' here. {mend}")
-            if len(set(request.query_params.getlist(name))) > 1:
+            if name not in _LISTS and len(set(request.query_params.getlist(name))) > 1:
                 raise BadRequest(f"The query gives {name} twice. Keep one.")
 
     return [Depends(check)]
+
+
+def query_of(request: Request) -> dict[str, str]:
+    given = request.query_params
+    return {name: ",".join(given.getlist(name)) if name in _LISTS else given[name] for name in given}
+
+
+def meant_route(request: Request, index: Index) -> str:
+    """In a query a + is a space, but GDAL sends the + of an id such as `KP 12+300` as it is."""
+    raw = (pair.partition("=") for pair in request.scope["query_string"].decode(errors="replace").split("&"))
+    literal = next((unquote(value) for name, _, value in raw if name == "route_id"), "")
+    usual = request.query_params["route_id"]
+    if literal == usual or index.code_of("route_id", literal) < 0:
+        return usual
+    if index.code_of("route_id", usual) >= 0:
+        raise BadRequest(f"route_id could mean '{usual}' or '{literal}'. Write a space as %20, and a plus as %2B.")
+    return literal
 
 
 def _numbers(text: str) -> list[float]:

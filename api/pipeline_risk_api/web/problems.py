@@ -72,9 +72,9 @@ async def _database_failed(request: Request, error: Exception) -> Response:
     return catalogue_away(error)
 
 
-async def _disk_failed(request: Request, error: Any) -> Response:
-    log.error("The data directory failed: %s", error)
-    return problem(503, f"The server cannot use its data directory: {error.strerror or 'a file is damaged'}.")
+async def _system_failed(request: Request, error: Any) -> Response:
+    log.error("The system failed a request: %s", error)
+    return problem(503, f"The server's disk or system failed: {error.strerror or 'a file is damaged'}.")
 
 
 async def _our_fault(request: Request, error: Exception) -> Response:
@@ -90,7 +90,7 @@ def answer_with_problems(app: FastAPI) -> None:
         (ClientDisconnect, _abandoned),
         (DBAPIError, _database_failed),
         (PoolTimeout, _database_failed),
-        (OSError, _disk_failed),
+        (OSError, _system_failed),
         (Exception, _our_fault),
     ):
         app.add_exception_handler(kind, handler)

@@ -26,7 +26,7 @@ from ..uploads.admitting import Admission
 log = logging.getLogger(__name__)
 
 _SWEEP_S = 300
-_CHECKS_AT_ONCE = 4
+_CHECKS_AT_ONCE, _LAYERS_AT_ONCE = 4, 2
 
 
 class Service:
@@ -37,8 +37,8 @@ class Service:
         self.dispatcher = Dispatcher(store, self.workers, settings)
         self.derived = Derived(store.folders, self.workers)
         self.shelf = Shelf()
-        self.checking = CapacityLimiter(_CHECKS_AT_ONCE)
-        """Uploads wait for threads of their own, so that readers never wait behind them."""
+        # Uploads wait for threads of their own, so that readers never wait behind them, nor routes behind layers.
+        self.checking, self.describing = CapacityLimiter(_CHECKS_AT_ONCE), CapacityLimiter(_LAYERS_AT_ONCE)
         self._sweeper = threading.Thread(target=self._sweep, daemon=True)
 
     def start(self) -> None:

@@ -10,6 +10,9 @@ from ..problems import InputError, nearest
 PathLike = str | os.PathLike[str]
 
 _SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
+_RASTER_PARTS = {".hdr", ".prj", ".tfw", ".tifw", ".wld"}
+
+RASTER_SUFFIXES = frozenset({".tif", ".tiff", ".img", ".asc", ".bil", ".jp2", ".nc", ".vrt"})
 
 
 def existing(source: PathLike) -> Path:
@@ -30,10 +33,13 @@ def parts_of(path: Path) -> list[Path]:
     """The files that make up one data set."""
     if path.is_dir():
         return sorted(entry for entry in path.rglob("*") if entry.is_file())
-    if path.suffix.lower() != ".shp":
+    is_raster = path.suffix.lower() in RASTER_SUFFIXES
+    if not is_raster and path.suffix.lower() != ".shp":
         return [path]
-    siblings = (entry for entry in path.parent.iterdir() if entry.stem == path.stem)
-    return sorted(entry for entry in siblings if entry.suffix.lower() in _SHAPEFILE_PARTS)
+    # The files beside a raster can change its place, its scale and its nodata value.
+    endings = {*_RASTER_PARTS, f"{path.suffix.lower()}.aux.xml"} if is_raster else _SHAPEFILE_PARTS
+    siblings = (entry for entry in path.parent.iterdir() if entry.name.startswith(path.stem))
+    return sorted({path, *(entry for entry in siblings if entry.name.removeprefix(path.stem).lower() in endings)})
 
 
 def hash_files(path: Path) -> str:

@@ -6,8 +6,8 @@ from contextlib import closing, contextmanager
 import geopandas as gpd
 
 from ..problems import Notices
-from .identity import PathLike, existing
-from .rasters import RASTER_SUFFIXES, Raster
+from .identity import RASTER_SUFFIXES, PathLike, existing
+from .rasters import Raster
 from .vectors import Vector, read_vector
 
 Layer = Vector | Raster

@@ -16,8 +16,6 @@ from ..projection import Plane
 from .identity import hash_files
 from .tables import key
 
-RASTER_SUFFIXES = frozenset({".tif", ".tiff", ".img", ".asc", ".bil", ".jp2", ".nc", ".vrt"})
-
 _TILE_CELLS = 512
 _BLOCK_CACHE_BYTES = 128 << 20
 

@@ -30,11 +30,15 @@ def read_text(path: Path, notices: Notices) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path.name}: cannot be opened ({error.strerror}).") from None
+    return decode_text(data, path.name, notices)
+
+
+def decode_text(data: bytes, name: str, notices: Notices) -> str:
     try:
         text = data.decode(marked_encoding(data))
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
-        notices.add("repaired", f"{path.name} is not UTF-8, and was read as Windows-1252. Check its names.")
+        notices.add("repaired", f"{name} is not UTF-8, and was read as Windows-1252. Check its names.")
     if "\0" in text:
-        raise InputError(f"{path.name} is not a text file. Save it as plain text, such as CSV for a table.")
+        raise InputError(f"{name} is not a text file. Save it as plain text, such as CSV for a table.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

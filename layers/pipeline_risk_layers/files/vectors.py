@@ -6,6 +6,7 @@ import os
 import re
 import warnings
 import zipfile
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -24,12 +25,14 @@ from shapely.errors import GEOSException
 from ..arrays import Ints
 from ..problems import InputError, Notices, listing, suggestion
 from ..projection import Plane, describe_bounds, describe_crs
-from .archives import data_sets, inside, members
+from .archives import contents, data_sets, inside, members
 from .identity import PathLike, existing, hash_bytes, hash_files, parts_of
 from .tables import key
-from .text import read_text
+from .text import decode_text, read_text
 
 _KINDS = ("points", "lines", "polygons")
+_GEOJSON = (".geojson", ".json")
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, NotImplementedError, EOFError)
 _NETWORK_LINK = re.compile(rb"<NetworkLink[\s>].*?<href>(?:<!\[CDATA\[)?([^<\]]*)", re.S)
 
 
@@ -122,21 +125,21 @@ def _plane(name: str, shapes: NDArray[Any], crs: CRS | None, role: str) -> Plane
 def _read_file(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
     suffix = path.suffix.lower()
     if suffix == ".shp" and (missing := {".dbf", ".shx"} - {part.suffix.lower() for part in parts_of(path)}):
-        raise InputError(f"{path.name}: its {' and '.join(sorted(missing))} file must be in the same folder.")
-    # GDAL takes only UTF-8 for GeoJSON.
-    data = read_text(path, notices).strip().encode() if suffix in (".geojson", ".json") else None
+        raise InputError(
+            f"{path.name}: its {' and '.join(sorted(missing))} file must come with it, in the same folder or zip."
+        )
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             if suffix in (".parquet", ".geoparquet"):
                 frame = gpd.read_parquet(path)
-            elif data is not None:
-                frame = _read_geojson(data, path.name)
+            elif suffix in _GEOJSON:
+                frame = _read_geojson(read_text(path, notices), path.name)
             else:
                 frame = _read_layers(path, role, notices)
     except InputError:
         raise
-    except (DataSourceError, DataLayerError, GEOSException, OSError, ValueError, zipfile.BadZipFile) as error:
+    except (DataSourceError, DataLayerError, GEOSException, OSError, ValueError, *_ZIP_FAULTS) as error:
         cause = "it is damaged, or in no format that can be read here" if "recognized" in str(error) else error
         raise InputError(
             f"{path.name} cannot be read as {role} geodata: {_without_folder(cause, path)}. "
@@ -153,7 +156,9 @@ def _without_folder(message: object, path: Path) -> str:
     return str(message).replace(f"{path.parent}{os.sep}", "")
 
 
-def _read_geojson(data: bytes, name: str) -> gpd.GeoDataFrame:
+def _read_geojson(text: str, name: str) -> gpd.GeoDataFrame:
+    # GDAL takes only UTF-8.
+    data = text.strip().encode()
     document = json.loads(data, strict=False, parse_float=lambda _: None)
     crs = document.get("crs") if isinstance(document, dict) else None
     # GDAL would fetch the address.
@@ -174,9 +179,17 @@ def _read_layers(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
     suffix = path.suffix.lower()
     if suffix in (".kml", ".kmz"):
         return _read_kml(path, notices)
-    held = data_sets(path) if suffix == ".zip" else []
+    held = data_sets(path, notices) if suffix == ".zip" else []
     if len(held) == 1 and held[0].lower().endswith(".kml"):
         return _read_kml(path, notices)
+    # GeoJSON is checked as it would be outside a zip, and before GDAL opens it there.
+    frames = {
+        inside(path, member): _read_geojson(decode_text(contents(path, member), member, notices), member)
+        for member in held
+        if member.lower().endswith(_GEOJSON)
+    }
+    if len(held) == len(frames) == 1:
+        return frames.popitem()[1]
     sources = [inside(path, member) for member in held] or [str(path)]
     layers = [(source, name, kind) for source in sources for name, kind in pyogrio.list_layers(source) if kind]
     if not layers:
@@ -189,7 +202,8 @@ def _read_layers(path: Path, role: str, notices: Notices) -> gpd.GeoDataFrame:
             f"{path.name} holds several layers ({listing(name for _, name, _ in layers)}). "
             f"Save the {role} layer as a file of its own."
         )
-    return pyogrio.read_dataframe(layers[0][0], layer=layers[0][1])
+    source, name, _ = layers[0]
+    return frames[source] if source in frames else pyogrio.read_dataframe(source, layer=name)
 
 
 def _count(source: str, layer: str) -> int:
@@ -201,8 +215,7 @@ def _read_kml(path: Path, notices: Notices) -> gpd.GeoDataFrame:
     source, documents = str(path), []
     if zipfile.is_zipfile(path):
         documents = [name for name in members(path) if name.lower().endswith(".kml")]
-        with zipfile.ZipFile(path) as archive:
-            texts = [archive.read(e) for e in archive.infolist() if e.filename.replace("\\", "/") in documents]
+        texts = [contents(path, name) for name in documents]
         # Opened as a KMZ, a lone document loses its attributes.
         if len(documents) == 1:
             source = inside(path, documents[0])

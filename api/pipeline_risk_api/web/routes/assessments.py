@@ -12,7 +12,7 @@ from pipeline_risk.results.folder import SUMMARY_FILE
 from ...settings import variable
 from ...store.assessments import Run, Status
 from ...uploads.receiving import received
-from ...uploads.studies import STUDY_FIELDS
+from ...uploads.requests import STUDY_FIELDS
 from .. import documents
 from ..description import also, study_form
 from ..links import Links, TheLinks

@@ -38,7 +38,8 @@ def get_landing_page(
     """Where a GIS client starts. A browser gets a web page."""
     if f == "html" or (f is None and request.headers.get("accept", "").startswith("text/html")):
         runs, total = service.store.assessments.page(None, None, _SHOWN, 0)
-        return _page("front.html", runs=runs, total=total, links=links, downloads=DOWNLOADS)
+        latest = {run.collection: run.id for run in reversed(runs) if run.collection and run.status == "done"}
+        return _page("front.html", runs=runs, latest=latest.values(), total=total, links=links, downloads=DOWNLOADS)
     return Json(
         {
             "title": "pipeline-risk",
@@ -66,6 +67,7 @@ def get_docs() -> Response:
     return _page("docs.html")
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health", response_model=documents.Health)
 def get_health(service: TheService) -> Response:
     """200 if the catalogue answers and the data directory is there. It needs no token."""

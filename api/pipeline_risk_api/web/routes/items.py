@@ -16,7 +16,16 @@ from ...scores.systems import CRS84, projected
 from .. import documents
 from ..description import DEFAULT_LIMIT, MOST_A_PAGE, also
 from ..links import TheLinks
-from ..parameters import check_datetime, parse_bbox, parse_chainage, parse_crs, parse_names, takes
+from ..parameters import (
+    check_datetime,
+    meant_route,
+    parse_bbox,
+    parse_chainage,
+    parse_crs,
+    parse_names,
+    query_of,
+    takes,
+)
 from ..responses import GEOJSON, GeoJson, etag, not_modified
 from ..service import TheService
 from .collections import TheScores, systems_of
@@ -64,7 +73,8 @@ def list_items(
 ) -> Response:
     """A page of segments, in route and chainage order unless sorted. Its links stay on the run that it came from."""
     run, index, systems = scores.run, scores.index, systems_of(scores.run, service.settings)
-    crs, names = parse_crs(query.crs, systems, "crs"), _chosen(index, query.properties)
+    asked = query_of(request) | ({} if query.route_id is None else {"route_id": meant_route(request, index)})
+    crs, names = parse_crs(query.crs, systems, "crs"), _chosen(index, asked.get("properties"))
     parse_crs(query.filter_crs, systems, "filter-crs")
     if query.datetime is not None:
         check_datetime(query.datetime)
@@ -72,14 +82,14 @@ def list_items(
         bbox=None if query.bbox is None else parse_bbox(query.bbox),
         bbox_crs=parse_crs(query.bbox_crs, systems, "bbox-crs"),
         filter=query.filter,
-        route_id=query.route_id,
+        route_id=asked.get("route_id"),
         chainage_m=None if query.chainage_m is None else parse_chainage(query.chainage_m),
-        sortby=tuple(parse_names(query.sortby or "")),
+        sortby=tuple(parse_names(asked.get("sortby", ""))),
         examples_first="QGIS/" in request.headers.get("user-agent", ""),
     )
     rows = service.shelf.rows(run.id, index, selection)
     here = ("collections", run.id, "items")
-    paging = [links.to("self", GEOJSON, "This page", *here, query=dict(request.query_params))]
+    paging = [links.to("self", GEOJSON, "This page", *here, query=asked)]
     tag = "W/" + etag(run.id, paging[0]["href"], selection.examples_first)
     if unchanged := not_modified(request, tag):
         return unchanged
@@ -88,7 +98,7 @@ def list_items(
     for rel, start, exists in (("next", offset + limit, offset + limit < len(rows)), ("prev", offset - limit, offset)):
         if exists:
             page = {"limit": str(min(limit, limit + start)), "offset": str(max(start, 0))}
-            paging.append(links.to(rel, GEOJSON, f"The {rel} page", *here, query={**request.query_params, **page}))
+            paging.append(links.to(rel, GEOJSON, f"The {rel} page", *here, query=asked | page))
     features = _features(index, rows[offset : offset + limit], names, crs)
     return GeoJson(
         {
@@ -111,14 +121,14 @@ def get_item(
     service: TheService,
     links: TheLinks,
 ) -> Response:
-    run, index = scores.run, scores.index
-    crs, names = parse_crs(query.crs, systems_of(run, service.settings), "crs"), _chosen(index, query.properties)
+    run, index, asked = scores.run, scores.index, query_of(request)
+    crs, names = parse_crs(query.crs, systems_of(run, service.settings), "crs"), _chosen(index, asked.get("properties"))
     if (row := index.row_of(segment_id)) is None:
         raise NotFound(f"There is no segment '{segment_id}' in assessment {run.id}.")
     (found,) = _features(index, np.array([row], np.int32), names, crs)
     here = ("collections", run.id, "items", segment_id)
     found["links"] = [
-        links.to("self", GEOJSON, "This segment", *here, query=dict(request.query_params)),
+        links.to("self", GEOJSON, "This segment", *here, query=asked),
         links.to("collection", "application/json", "The run", "collections", run.id),
         links.to("via", "application/json", "Its explanation", "assessments", run.id, "segments", segment_id),
     ]

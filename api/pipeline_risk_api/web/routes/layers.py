@@ -24,7 +24,7 @@ router = APIRouter(prefix="/layers", tags=["Layers"], dependencies=takes())
 async def create_layer(request: Request, service: TheService, links: TheLinks) -> Response:
     """Store a layer. An assessment then gives its name in place of a file."""
     async with received(request, ("name", "file", "settings"), service.settings.max_upload_mb) as form:
-        layer = await to_thread.run_sync(service.admission.uploaded_layer, form, limiter=service.checking)
+        layer = await to_thread.run_sync(service.admission.uploaded_layer, form, limiter=service.describing)
     return Json(_shown(layer), 201, {"Location": links.url("layers", layer.name)})
 
 

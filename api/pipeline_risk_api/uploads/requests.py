@@ -1,0 +1,84 @@
+"""What a form asks for, checked. A client's text is only ever a value or a stored layer's name, never a path."""
+
+import re
+from typing import Any
+
+from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.inputs.study import Study
+from pipeline_risk.reading import AREA_LAYERS
+from pipeline_risk.surroundings.further import KINDS
+from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.problems import InputError, suggestion
+
+from ..store.names import LAYER_NAME
+from .receiving import Form
+
+LAYER_ROLES = (*AREA_LAYERS, *KINDS)
+TABLE_ROLES = ("events", "land_use_scheme", "model")
+STUDY_FIELDS = ("route", *LAYER_ROLES, *TABLE_ROLES, "name", "settings")
+
+LAYER_SETTINGS = {
+    "population_field": "population",
+    "population_kind": "population",
+    "soil_field": "soil",
+    "land_use_field": "land_use",
+    "land_use_scheme": "land_use",
+}
+"""The settings that say how to read a layer, and the layer that each is for."""
+
+_NEVER_TEXT = ("route", "events", "model")
+
+
+def asked_for(form: Form) -> dict[str, Any]:
+    """The settings, with the form's other text among them, and every layer under its own role."""
+    given = form.settings()
+    for option in sorted(given.keys() - Study.model_fields.keys()):
+        mend = suggestion(option[:100], sorted(Study.model_fields.keys() - {"out", "format", *_NEVER_TEXT}))
+        raise InputError(f"settings has no option '{option[:100]}'. {mend} Inputs go in 'set'.")
+    # Every format can be downloaded.
+    given.pop("format", None)
+    further = given.pop("layer", {})
+    further = dict.fromkeys(KINDS) if further is None else further
+    if not isinstance(further, dict) or further.keys() - set(KINDS):
+        raise InputError(f"settings.layer must give the names of stored layers for some of: {', '.join(KINDS)}.")
+    given |= further
+    for field, text in form.texts.items():
+        if field != "settings":
+            if given.get(field) not in (None, text):
+                raise InputError(f"{field} is given both in the form and in settings. Keep one.")
+            given[field] = text
+    _refuse_paths(given)
+    for field in sorted(given.keys() & form.files.keys()):
+        if given.pop(field) is not None:
+            raise InputError(f"{field} is given both as a file and in settings. Keep one.")
+    if not isinstance(given.get("name"), str | None):
+        raise InputError("settings.name must be text.")
+    return given
+
+
+def check_scheme(scheme: object, own_model: bool = False) -> None:
+    """A user's own model file can add schemes."""
+    known = ["names", *built_in_constants()["land_use_schemes"]]
+    is_name = isinstance(scheme, str) and re.fullmatch(r"[\w -]+", scheme)
+    if scheme is not None and not (is_name and (own_model or key(scheme) in known)):
+        raise InputError(
+            f"land_use_scheme must be one of {', '.join(known)}, and never a path. "
+            "A table of your own goes with the assessment, as a file in the form field land_use_scheme."
+        )
+
+
+def _refuse_paths(given: dict[str, Any]) -> None:
+    if "out" in given:
+        raise InputError("settings cannot hold 'out', or any path. Download the result when it is done.")
+    for field in _NEVER_TEXT:
+        if given.get(field) is not None or (field == "route" and field in given):
+            raise InputError(f"{field} must be sent as a file, never as a path: curl -F {field}=@FILE")
+    for role in LAYER_ROLES:
+        layer = given.get(role)
+        if layer is not None and not (isinstance(layer, str) and re.fullmatch(LAYER_NAME, layer)):
+            raise InputError(
+                f"{role} must be a file (curl -F {role}=@FILE) or the name of a stored layer, and never a path."
+            )
+    crs = given.get("crs")
+    if not isinstance(crs, str | int | None) or re.search(r"(grids|file|model|init)\s*=\s*\S*[/\\]", str(crs), re.I):
+        raise InputError("settings.crs must be a code such as EPSG:32749, WKT or a PROJ string, and name no path.")
