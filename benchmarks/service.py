@@ -13,7 +13,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -85,24 +85,39 @@ def queries(client: httpx.Client, run_id: str, count: int) -> dict[str, Callable
         (lon, lat), half = chance.choice(places), 10 ** chance.uniform(-2, 1)
         return f"{base}/items?bbox={lon - half},{lat - half},{lon + half},{lat + half}"
 
+    def tile(zooms: range) -> str:
+        return f"{base}/tiles/{tile_of(chance.choice(places), chance.choice(zooms))}.pbf"
+
     return {
         "first page of 1,000": lambda: f"{base}/items",
         "last page of 1,000": lambda: f"{base}/items?offset={count - 1000}",
         "any page, sorted by rank": lambda: f"{base}/items?sortby=risk_rank&offset={chance.randrange(count - 1000)}",
         "a new filter": lambda: f"{base}/items?filter=risk_band='very_high' AND from_m>{chance.uniform(0, 5e4)}",
         "a new box, 0.02 to 20 degrees wide": box,
-        "a tile, zoom 0 to 14": lambda: f"{base}/tiles/{tile_of(chance.choice(places), chance.randrange(15))}.pbf",
+        "a tile, zoom 0 to 5": lambda: tile(range(6)),
+        "a tile, zoom 6 to 14": lambda: tile(range(6, 15)),
     }
 
 
 def download(client: httpx.Client, server: psutil.Process, url: str) -> None:
+    def fetch() -> int:
+        with client.stream("GET", url) as response:
+            return sum(map(len, response.raise_for_status().iter_bytes(1 << 20)))
+
     before = peak = server.memory_info().rss
-    start, size = time.perf_counter(), 0
-    with client.stream("GET", url) as response:
-        for block in response.raise_for_status().iter_bytes(1 << 20):
-            size, peak = size + len(block), max(peak, server.memory_info().rss)
-    seconds, added_mb = time.perf_counter() - start, (peak - before) / 1e6
-    print(f"{url.rpartition('/')[2]:18} {size / 1e6:6.0f} MB in {seconds:4.0f} s; the server grew by {added_mb:.0f} MB")
+    start, worker = time.perf_counter(), 0
+    idle = set(server.children(recursive=True))
+    with ThreadPoolExecutor(1) as pool:
+        fetching = pool.submit(fetch)
+        while not fetching.done():
+            peak = max(peak, server.memory_info().rss)
+            with suppress(psutil.NoSuchProcess):
+                worker = max([worker, *(each.memory_info().rss for each in set(server.children(True)) - idle)])
+            time.sleep(0.05)
+    print(
+        f"{url.rpartition('/')[2]:18} {fetching.result() / 1e6:6.0f} MB in {time.perf_counter() - start:4.0f} s; "
+        f"the server grew by {(peak - before) / 1e6:.0f} MB, and a worker took {worker / 1e6:.0f} MB"
+    )
 
 
 def read_during_a_job(client: httpx.Client, route: Path, kinds: list[Callable[[], str]]) -> None:
@@ -138,14 +153,15 @@ def main(route: Path) -> None:
         count = client.get(f"/assessments/{run_id}").json()["summary"]["segments"]
         print(f"{count:,} segments, assessed in {time.perf_counter() - start:.0f} s")
 
+        # Downloads come first, before queries have given the server memory that it could reuse.
+        for kind in FORMATS:
+            download(client, server, f"/assessments/{run_id}/segments.{kind}")
         kinds = queries(client, run_id, count)
         for title, url_of in kinds.items():
             urls = [url_of() for _ in range(SAMPLES)]
             # The server remembers a tile, so only its first drawing counts.
             report(title, [timed(client, url) for url in (dict.fromkeys(urls) if "tile" in title else urls)])
         read_during_a_job(client, route, list(kinds.values()))
-        for kind in FORMATS:
-            download(client, server, f"/assessments/{run_id}/segments.{kind}")
 
 
 if __name__ == "__main__":

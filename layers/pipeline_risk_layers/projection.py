@@ -1,7 +1,7 @@
 """Coordinate reference systems: checking them, and measuring metres in any of them."""
 
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ def parse_crs(text: Any) -> CRS:
         raise InputError(f"crs: '{text}' is not a coordinate system. Give a code such as EPSG:32749.") from None
 
 
+@lru_cache(64)
 def describe_crs(crs: CRS) -> str:
     authority = crs.to_authority(min_confidence=90)
     return f"{crs.name} ({':'.join(authority)})" if authority else crs.name
