@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import shutil
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import geopandas as gpd
@@ -45,12 +46,18 @@ def test_gzip_is_sent_only_to_those_who_accept_it(server, network, route):
     assert packed.headers["vary"] == plain.headers["vary"] == "Accept-Encoding"
 
 
-def test_streams_of_several_batches_are_whole(server, network):
+def test_streams_of_several_batches_are_whole(server, network, tmp_path):
     def fetched(kind):
         return io.BytesIO(server.get(f"/assessments/{network}/segments.{kind}").content)
 
     stored = gpd.read_parquet(fetched("parquet"))
     assert [each["id"] for each in json.load(fetched("geojson"))["features"]] == stored.segment_id.tolist()
+    for kind in ("gpkg", "shp.zip"):
+        (tmp_path / f"a.{kind}").write_bytes(fetched(kind).read())
+        assert gpd.read_file(tmp_path / f"a.{kind}", layer="segments").segment_id.tolist() == stored.segment_id.tolist()
+    assert pd.read_excel(fetched("xlsx")).segment_id.tolist() == stored.segment_id.tolist()
+    with zipfile.ZipFile(fetched("kmz")) as archive:
+        assert archive.read("doc.kml").count(b"<Placemark>") == len(stored)
     table = pd.read_csv(fetched("csv"), dtype={"risk_rank": "Int64"})
     pd.testing.assert_frame_equal(table.drop(columns="wkt"), pd.DataFrame(stored.drop(columns="geometry")))
 

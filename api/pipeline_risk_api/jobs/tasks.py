@@ -8,6 +8,7 @@ from typing import Any
 
 import geopandas as gpd
 import orjson
+import pyarrow.parquet as pq
 import shapely
 
 from pipeline_risk.assessing import Progress, run_study
@@ -15,8 +16,9 @@ from pipeline_risk.inputs.ceilings import Ceilings
 from pipeline_risk.inputs.study import Study, load_study
 from pipeline_risk.reading import Reading
 from pipeline_risk.results.folder import SUMMARY_FILE
-from pipeline_risk.results.formats import FORMATS
+from pipeline_risk.results.formats import FORMATS, IN_BATCHES
 from pipeline_risk.results.formats.geopackage import write_styled_geopackage
+from pipeline_risk.results.formats.geoparquet import read_batches
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.identity import parts_of
 from pipeline_risk_layers.files.layers import open_layer
@@ -33,7 +35,7 @@ from .worker import Task
 
 SEGMENTS_FILE = FORMATS["parquet"][0]
 
-_WRITERS = dict(FORMATS.values()) | {FORMATS["gpkg"][0]: write_styled_geopackage}
+_IN_BATCHES = dict(IN_BATCHES.values()) | {FORMATS["gpkg"][0]: write_styled_geopackage}
 
 
 @dataclass(frozen=True)
@@ -143,9 +145,11 @@ def _describe(
 
 
 def _derive(result: Path, name: str, scratch: Path, report: Progress) -> None:
+    stored, summary = result / SEGMENTS_FILE, orjson.loads((result / SUMMARY_FILE).read_bytes())
     if name == INDEX_FILE:
-        write_index(result / SEGMENTS_FILE, scratch / name)
+        write_index(stored, scratch / name)
+    elif name in _IN_BATCHES:
+        _IN_BATCHES[name](lambda: read_batches(pq.ParquetFile(stored, pre_buffer=False)), summary, scratch / name)
     else:
-        summary = orjson.loads((result / SUMMARY_FILE).read_bytes())
-        _WRITERS[name](gpd.read_parquet(result / SEGMENTS_FILE), summary, scratch / name)
+        dict(FORMATS.values())[name](gpd.read_parquet(stored), summary, scratch / name)
     flush(scratch / name)

@@ -1,12 +1,14 @@
 """The segments in each file format."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 
 from ..map.page import write_map
+from .batches import Batches, batches
 from .delimited import write_csv
 from .geojson import write_geojson
 from .geopackage import write_geopackage
@@ -16,15 +18,27 @@ from .qgis_style import write_qml
 from .shapefile import write_shapefile
 from .workbook import write_workbook
 
-FORMATS: dict[str, tuple[str, Callable[[gpd.GeoDataFrame, dict[str, Any], Path], None]]] = {
+Writer = Callable[[gpd.GeoDataFrame, dict[str, Any], Path], None]
+BatchWriter = Callable[[Batches, dict[str, Any], Path], None]
+
+IN_BATCHES: dict[str, tuple[str, BatchWriter]] = {
     "geojson": ("segments.geojson", write_geojson),
-    "html": ("map.html", write_map),
     "csv": ("segments.csv", write_csv),
     "xlsx": ("segments.xlsx", write_workbook),
     "gpkg": ("segments.gpkg", write_geopackage),
     "qml": ("segments.qml", write_qml),
     "shp": ("segments.shp.zip", write_shapefile),
-    "parquet": ("segments.parquet", write_geoparquet),
     "kmz": ("segments.kmz", write_kmz),
+}
+
+
+def _from_table(write: BatchWriter) -> Writer:
+    return lambda segments, summary, path: write(partial(batches, segments), summary, path)
+
+
+FORMATS: dict[str, tuple[str, Writer]] = {
+    **{kind: (name, _from_table(write)) for kind, (name, write) in IN_BATCHES.items()},
+    "html": ("map.html", write_map),
+    "parquet": ("segments.parquet", write_geoparquet),
 }
 DEFAULT_FORMATS = ("geojson", "html")

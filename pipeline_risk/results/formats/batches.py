@@ -1,22 +1,37 @@
-"""Taking segments a few at a time, so that a large result is never all Python objects at once."""
+"""Taking segments a few at a time, so that a large result need never be in memory at once."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
+import pyarrow as pa
+import pyogrio
 import shapely
 
 from pipeline_risk_layers.arrays import Floats
 
 from ..records import records
 
-_ROWS_AT_ONCE = 10_000
+ROWS_AT_ONCE = 2_000
+
+Batches: TypeAlias = Callable[[], Iterator[gpd.GeoDataFrame]]
+"""Gives all the segments, from the start, each time that it is called."""
 
 
 def batches(segments: gpd.GeoDataFrame) -> Iterator[gpd.GeoDataFrame]:
-    for at in range(0, len(segments), _ROWS_AT_ONCE):
-        yield segments.iloc[at : at + _ROWS_AT_ONCE]
+    for at in range(0, len(segments), ROWS_AT_ONCE):
+        yield segments.iloc[at : at + ROWS_AT_ONCE]
+
+
+def write_with_gdal(parts: Iterator[gpd.GeoDataFrame], path: Path, **options: Any) -> None:
+    blocks = (pa.Table.from_pandas(part.to_wkb(), preserve_index=False) for part in parts)
+    first = next(blocks)
+    stream = (batch for block in chain([first], blocks) for batch in block.to_batches())
+    reader = pa.RecordBatchReader.from_batches(first.schema, stream)
+    pyogrio.write_arrow(reader, path, geometry_name="geometry", geometry_type="LineString", crs="EPSG:4326", **options)
 
 
 def rows(batch: gpd.GeoDataFrame) -> Iterator[tuple[dict[str, Any], Floats]]:

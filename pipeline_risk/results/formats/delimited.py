@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from .batches import batches
+from .batches import Batches
 
 
 def csv_blocks(parts: Iterable[gpd.GeoDataFrame]) -> Iterator[bytes]:
@@ -21,6 +21,6 @@ def csv_blocks(parts: Iterable[gpd.GeoDataFrame]) -> Iterator[bytes]:
         yield table.to_csv(index=False, header=not at, lineterminator="\n").encode()
 
 
-def write_csv(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
+def write_csv(segments: Batches, summary: dict[str, Any], path: Path) -> None:
     with path.open("wb") as file:
-        file.writelines(csv_blocks(batches(segments)))
+        file.writelines(csv_blocks(segments()))

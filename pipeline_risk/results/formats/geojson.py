@@ -9,7 +9,7 @@ import orjson
 
 from pipeline_risk_layers.arrays import Floats
 
-from .batches import batches, rows
+from .batches import Batches, rows
 
 
 def feature(segment_id: str, properties: dict[str, Any], line: Floats) -> dict[str, Any]:
@@ -30,6 +30,6 @@ def geojson_blocks(parts: Iterable[gpd.GeoDataFrame]) -> Iterator[bytes]:
     yield b"\n]}\n"
 
 
-def write_geojson(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
+def write_geojson(segments: Batches, summary: dict[str, Any], path: Path) -> None:
     with path.open("wb") as file:
-        file.writelines(geojson_blocks(batches(segments)))
+        file.writelines(geojson_blocks(segments()))

@@ -8,15 +8,17 @@ import geopandas as gpd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from .batches import ROWS_AT_ONCE
+
 
 def write_geoparquet(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
     segments.to_parquet(path, index=False, compression="zstd", row_group_size=20_000)
 
 
-def read_batches(file: pq.ParquetFile, size: int) -> Iterator[gpd.GeoDataFrame]:
-    """The segments that `write_geoparquet` wrote, `size` at a time. The file is closed after the last."""
+def read_batches(file: pq.ParquetFile) -> Iterator[gpd.GeoDataFrame]:
+    """The segments that `write_geoparquet` wrote, a few at a time. The file is closed after the last."""
     with file:
         for group in range(file.num_row_groups):
-            for batch in file.iter_batches(size, [group], use_threads=False):
+            for batch in file.iter_batches(ROWS_AT_ONCE, [group], use_threads=False):
                 table = pa.Table.from_batches([batch]).to_pandas(use_threads=False)
                 yield gpd.GeoDataFrame(table, geometry=gpd.GeoSeries.from_wkb(table["geometry"]))

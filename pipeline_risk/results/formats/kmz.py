@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
-import geopandas as gpd
 import pandas as pd
 
 from ..summary import screening_label
 from .archive import member
 from .bands import looks
-from .batches import batches, rows
+from .batches import Batches, rows
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SURELY_UNDER_2_GB = 300_000
@@ -34,7 +33,7 @@ def _type(column: pd.Series) -> str:
     return {"f": "double", "i": "int", "b": "bool"}.get(column.dtype.kind, "string")
 
 
-def _document(segments: gpd.GeoDataFrame, summary: dict[str, Any]) -> Iterator[str]:
+def _document(segments: Batches, summary: dict[str, Any]) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
     yield f"<name>{_text(summary['name'])}</name><description>{_text(screening_label(summary) or '')}</description>\n"
     for look in looks(summary):
@@ -43,16 +42,19 @@ def _document(segments: gpd.GeoDataFrame, summary: dict[str, Any]) -> Iterator[s
             f'<Style id="{look.band or "not_scored"}"><LineStyle><color>{colour}</color><width>{look.width_px}</width>'
             f"</LineStyle><BalloonStyle><text>{escape(_BALLOON + look.label)}</text></BalloonStyle></Style>\n"
         )
-    names = segments.columns.drop("geometry")
-    fields = "".join(f'<SimpleField name="{name}" type="{_type(segments[name])}"/>' for name in names)
+    bands: set[str] = set()
+    for part in segments():
+        bands.update(part["risk_band"].fillna("").unique())
+    names = part.columns.drop("geometry")
+    fields = "".join(f'<SimpleField name="{name}" type="{_type(part[name])}"/>' for name in names)
     yield f'<Schema name="segments" id="segments">{fields}</Schema>\n'
     for look in reversed(looks(summary)):
-        chosen = segments[segments["risk_band"] == look.band if look.band else segments["risk_band"].isna()]
-        if chosen.empty:
+        if (look.band or "") not in bands:
             continue
         yield f"<Folder><name>{look.label}</name>\n"
-        for batch in batches(chosen):
-            for properties, line in rows(batch):
+        for part in segments():
+            chosen = part[part["risk_band"].fillna("") == (look.band or "")]
+            for properties, line in rows(chosen) if len(chosen) else ():
                 known = ((name, value) for name, value in properties.items() if value is not None)
                 data = "".join(f'<SimpleData name="{name}">{_text(value)}</SimpleData>' for name, value in known)
                 places = " ".join(f"{lon:.8f},{lat:.8f}" for lon, lat in line.tolist())
@@ -67,6 +69,9 @@ def _document(segments: gpd.GeoDataFrame, summary: dict[str, Any]) -> Iterator[s
     yield "</Document></kml>\n"
 
 
-def write_kmz(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
-    with zipfile.ZipFile(path, "w") as archive, member(archive, "doc.kml", len(segments) > _SURELY_UNDER_2_GB) as file:
+def write_kmz(segments: Batches, summary: dict[str, Any], path: Path) -> None:
+    with (
+        zipfile.ZipFile(path, "w") as archive,
+        member(archive, "doc.kml", summary["segments"] > _SURELY_UNDER_2_GB) as file,
+    ):
         file.writelines(text.encode() for text in _document(segments, summary))

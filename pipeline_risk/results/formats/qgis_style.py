@@ -5,9 +5,8 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-import geopandas as gpd
-
 from .bands import looks
+from .batches import Batches
 
 
 def qml(summary: dict[str, Any]) -> str:
@@ -33,5 +32,5 @@ def qml(summary: dict[str, Any]) -> str:
     return f"<!DOCTYPE qgis>\n{ElementTree.tostring(root, encoding='unicode')}\n"
 
 
-def write_qml(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
+def write_qml(segments: Batches, summary: dict[str, Any], path: Path) -> None:
     path.write_bytes(qml(summary).encode())

@@ -3,16 +3,16 @@
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from ..properties import PROPERTIES
 from ..summary import screening_label
-from .batches import batches, rows
+from .batches import Batches, rows
 
 ROWS_A_SHEET = 1_048_575
 """Excel's limit, less the heading."""
@@ -20,20 +20,22 @@ ROWS_A_SHEET = 1_048_575
 _ENDS = ["start_longitude", "start_latitude", "end_longitude", "end_latitude"]
 
 
-def write_workbook(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
-    names = list(segments.columns.drop("geometry"))
+def write_workbook(segments: Batches, summary: dict[str, Any], path: Path) -> None:
+    parts = segments()
+    first = next(parts)
+    names = list(first.columns.drop("geometry"))
+    widths = [max(len(name) + 3, 12) for name in names + _ENDS]
+    values = (
+        [*properties.values(), *line[0].tolist(), *line[-1].tolist()]
+        for part in chain([first], parts)
+        for properties, line in rows(part)
+    )
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         book = Workbook(path, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         book.set_properties({"created": datetime.fromisoformat(summary["as_of"])})
-        for number, at in enumerate(range(0, len(segments), ROWS_A_SHEET), start=1):
-            part = segments.iloc[at : at + ROWS_A_SHEET]
-            values = (
-                [*properties.values(), *line[0].tolist(), *line[-1].tolist()]
-                for batch in batches(part)
-                for properties, line in rows(batch)
-            )
-            widths = [max(len(name) + 3, 12) for name in names + _ENDS]
-            _sheet(book, f"Segments {number}" if at else "Segments", names + _ENDS, widths, values)
+        for number, at in enumerate(range(0, summary["segments"], ROWS_A_SHEET), start=1):
+            title = f"Segments {number}" if at else "Segments"
+            _sheet(book, title, names + _ENDS, widths, islice(values, ROWS_A_SHEET))
         _sheet(book, "Summary", ["item", "value"], [34, 120], _facts(summary))
         _sheet(book, "Columns", ["column", "meaning"], [28, 120], ([n, PROPERTIES[n].description] for n in names))
         try:

@@ -32,8 +32,6 @@ router = APIRouter(prefix="/assessments/{id}", tags=["Results"], dependencies=ta
 
 IdOrName = Annotated[str, Path(alias="id", description="An assessment's id, or a name, meaning its latest run")]
 
-_ROWS_AT_ONCE = 1000
-
 
 @dataclass(frozen=True)
 class Download:
@@ -102,7 +100,7 @@ async def _send(download: Download, run: Run, request: Request, service: Service
             return StreamingResponse([], headers=headers, media_type=download.media_type)
         if download.blocks:
             # Opened before the first byte goes, so that a deletion cannot cut the download short.
-            blocks = download.blocks(read_batches(pq.ParquetFile(path, pre_buffer=False), _ROWS_AT_ONCE))
+            blocks = download.blocks(read_batches(pq.ParquetFile(path, pre_buffer=False)))
             return StreamingResponse(blocks, headers=headers, media_type=download.media_type)
         if download.file != SEGMENTS_FILE:
             path = await service.derived.file(run.id, download.file)
