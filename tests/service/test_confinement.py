@@ -134,7 +134,7 @@ def test_settings_hold_no_paths(server, secret, listener):
 
 
 def test_nothing_is_written_outside_an_uploads_folder(server, tmp_path):
-    name, data = geojson(frame(line()))
+    name, data = geojson(frame(line()), "wanderer.geojson")
     link = zipfile.ZipInfo(name)
     link.external_attr = 0o120777 << 16
     for member in (f"../{name}", f"a/../../{name}", f"..\\{name}", str(tmp_path / name), f"C:/{name}", link):

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 
-import pytest
 from openapi_spec_validator import OpenAPIV30SpecValidator
 
 from scenes import frame, line
@@ -64,8 +63,8 @@ def test_it_says_why_it_cannot_start(server, tmp_path):
         assert cause in done.stderr
 
 
-@pytest.mark.usefixtures("network")
 def test_the_pages_work_with_no_other_host(server, browser):
+    server.assess(name="Réseau sud")
     page, faults, asked = browser.new_page(), [], []
     page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
     page.on("pageerror", faults.append)
@@ -76,8 +75,8 @@ def test_the_pages_work_with_no_other_host(server, browser):
 
     page.route("**", only_ours)
     page.goto(server.url)
-    page.get_by_role("row", name="Réseau nord").get_by_role("link", name="Map").click()
-    page.get_by_role("heading", name="Réseau nord").wait_for()
+    page.get_by_role("row", name="Réseau sud").get_by_role("link", name="Map").click()
+    page.get_by_role("heading", name="Réseau sud").wait_for()
     page.goto(f"{server.url}/docs")
     page.get_by_text("Create Assessment").click()
     page.get_by_role("button", name="Try it out").click()

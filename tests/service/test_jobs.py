@@ -12,9 +12,19 @@ from scenes import frame, line
 from serving import Server, geojson, long_study, refusal, until, zipped
 
 
+def long_job(server):
+    """The only job on the server, so that the only worker is its own."""
+
+    def idle():
+        return not any(server.get(f"/assessments?status={status}").json()["total"] for status in ("queued", "running"))
+
+    until(lambda: idle() and not server.workers(), "other tests' jobs to end")
+    return server.submit(*long_study())
+
+
 def frozen_job(server):
     """A job whose worker is held still, so that it cannot finish before the test is ready."""
-    run_id = server.submit(*long_study())
+    run_id = long_job(server)
     server.wait(run_id, "running")
     (worker,) = until(server.workers, "the worker")
     worker.suspend()
@@ -29,7 +39,7 @@ def gone(process):
 
 
 def test_the_service_works_on_during_a_job_which_can_be_cancelled(server, network):
-    run_id = server.submit(*long_study())
+    run_id = long_job(server)
     state = until(lambda: (state := server.state(run_id))["progress"] > 0 and state, "progress")
     (worker,) = server.workers()
     worker.suspend()
