@@ -11,14 +11,11 @@ import psutil
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from pipeline_risk_layers.files.text import split_commas
 from pipeline_risk_layers.problems import InputError, nearest
 
 PREFIX = "PIPELINE_RISK_"
 MB = 1_000_000
-
-
-def _listed(value: object) -> object:
-    return [item.strip() for item in value.split(",") if item.strip()] if isinstance(value, str) else value
 
 
 def _address(text: str) -> str:
@@ -34,7 +31,7 @@ def _host(text: str) -> str:
 
 
 Address = Annotated[str, AfterValidator(_address)]
-Commas = BeforeValidator(_listed)
+Commas = BeforeValidator(split_commas)
 
 
 def is_loopback(host: str) -> bool:

@@ -15,7 +15,8 @@ from .routes import WGS84
 LON_LAT = CRS("OGC:CRS84")
 
 # PROJ opens any file, or address, that a coordinate system names as a grid.
-_GRID_BY_PATH = re.compile(r'PARAMETERFILE\["[^"]*","[^"]*[/\\]|(?:grids|file|model|init)\s*=\s*\S*[/\\]', re.I)
+OPTION_WITH_PATH = re.compile(r"(?:grids|file|model|init)\s*=\s*\S*[/\\]", re.I)
+_GRID_BY_PATH = re.compile(r'PARAMETERFILE\["[^"]*","[^"]*[/\\]|' + OPTION_WITH_PATH.pattern, re.I)
 
 
 def parse_crs(text: Any) -> CRS:

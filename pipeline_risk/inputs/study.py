@@ -11,6 +11,7 @@ import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from pipeline_risk_layers.files.identity import PathLike, existing
+from pipeline_risk_layers.files.text import split_commas
 from pipeline_risk_layers.problems import InputError, Notices, suggestion
 
 from . import fields
@@ -36,10 +37,6 @@ def _metres(value: object) -> float:
     if not metres > 0:
         raise ValueError("it must be at least 2 m.")
     return metres
-
-
-def _names(value: object) -> object:
-    return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value
 
 
 Geodata = Annotated[Any, _source(gpd.GeoDataFrame)]
@@ -72,7 +69,7 @@ class Study(BaseModel):
     as_of: Annotated[date, BeforeValidator(parse_date)] = Field(default_factory=date.today)
     model: Path | None = None
     out: Path | None = None
-    format: Annotated[list[str] | None, BeforeValidator(_names)] = None
+    format: Annotated[list[str] | None, BeforeValidator(split_commas)] = None
 
     def paths(self) -> list[Path]:
         """The files that the study reads."""

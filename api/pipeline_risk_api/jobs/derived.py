@@ -19,13 +19,17 @@ from .tasks import deriving
 @cache
 def edition() -> str:
     """A fingerprint of the code that writes results out. It goes in cached files' names and in ETags."""
-    roots = (Path(pipeline_risk.__path__[0], "results"), Path(__file__).parents[1] / "scores", Path(__file__).parent)
+    roots = (Path(pipeline_risk.__path__[0], "results"), Path(__file__).parents[1])
     files = sorted(file for root in roots for file in root.rglob("*.*") if file.is_file() and file.suffix != ".pyc")
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]
 
 
-def cached_path(folders: Folders, run_id: str, name: str) -> Path:
-    return folders.cache_of(run_id) / f"{edition()}-{name}"
+def _cached_path(folders: Folders, run_id: str, name: str) -> Path:
+    return folders.cache / run_id / f"{edition()}-{name}"
+
+
+def keep(file: Path, folders: Folders, run_id: str) -> None:
+    file.replace(folders.cache_of(run_id) / _cached_path(folders, run_id, file.name).name)
 
 
 class Derived:
@@ -39,7 +43,7 @@ class Derived:
         self._lock = threading.Lock()
 
     async def file(self, run_id: str, name: str) -> Path:
-        path = cached_path(self._folders, run_id, name)
+        path = _cached_path(self._folders, run_id, name)
         with self._lock:
             if path.exists():
                 return path
@@ -63,7 +67,7 @@ class Derived:
         try:
             with self._folders.scratch() as scratch:
                 self._workers.run(deriving(result, name), scratch, while_it_is_kept)
-                (scratch / name).replace(cached_path(self._folders, run_id, name))
+                keep(scratch / name, self._folders, run_id)
         except WorkerFailed as error:
             raise Unavailable(f"{name} could not be made. {error}") from None
         finally:

@@ -15,7 +15,7 @@ from ..scores.index import INDEX_FILE
 from ..settings import Settings
 from ..store.opening import Store
 from ..store.queue import Attempt
-from .derived import cached_path
+from .derived import keep
 from .processes import Watcher, Workers
 from .tasks import StoredStudy, assessing
 
@@ -71,7 +71,7 @@ class Dispatcher:
                 facts = self._workers.run(assessing(study, self._settings), scratch, self._heartbeat(attempt))
                 # The index can be made again, but one that is ready spares the first reader the wait.
                 with suppress(OSError):
-                    (scratch / INDEX_FILE).replace(cached_path(folders, run.id, INDEX_FILE))
+                    keep(scratch / INDEX_FILE, folders, run.id)
                 if not queue.publish(attempt, scratch / "result", facts):
                     raise _NoLongerOurs
             log.info("Assessment %s is done", run.id)

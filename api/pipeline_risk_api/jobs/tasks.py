@@ -8,7 +8,6 @@ from typing import Any
 
 import geopandas as gpd
 import orjson
-import pyarrow.parquet as pq
 import shapely
 
 from pipeline_risk.assessing import Progress, run_study
@@ -19,6 +18,7 @@ from pipeline_risk.results.folder import SUMMARY_FILE
 from pipeline_risk.results.formats import FORMATS, IN_BATCHES
 from pipeline_risk.results.formats.geopackage import write_styled_geopackage
 from pipeline_risk.results.formats.geoparquet import read_batches
+from pipeline_risk.results.map.page import write_map
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.identity import parts_of
 from pipeline_risk_layers.files.layers import open_layer
@@ -149,7 +149,7 @@ def _derive(result: Path, name: str, scratch: Path, report: Progress) -> None:
     if name == INDEX_FILE:
         write_index(stored, scratch / name)
     elif name in _IN_BATCHES:
-        _IN_BATCHES[name](lambda: read_batches(pq.ParquetFile(stored, pre_buffer=False)), summary, scratch / name)
+        _IN_BATCHES[name](partial(read_batches, stored), summary, scratch / name)
     else:
-        dict(FORMATS.values())[name](gpd.read_parquet(stored), summary, scratch / name)
+        write_map(gpd.read_parquet(stored), summary, scratch / name)
     flush(scratch / name)

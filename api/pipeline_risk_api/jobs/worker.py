@@ -9,7 +9,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -36,7 +36,7 @@ _SYSTEM = (
 class Task:
     work: Callable[[Path, Progress], Any]
     """Given the one folder that it may write in. It returns plain data."""
-    reads: list[Path] = field(default_factory=list)
+    reads: list[Path]
     """Folders of ours, or an operator's files."""
 
 

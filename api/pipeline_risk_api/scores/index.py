@@ -75,6 +75,11 @@ def boxes_of(xy: Floats, starts: Ints) -> list[Floats]:
     return [pick.reduceat(xy[:, axis], starts[:-1]) for pick in (np.minimum, np.maximum) for axis in (0, 1)]
 
 
+def meeting(boxes: list[Floats], west: float, south: float, east: float, north: float) -> Bools:
+    left, bottom, right, top = boxes
+    return (right >= west) & (left <= east) & (top >= south) & (bottom <= north)
+
+
 class Index:
     """Row i is the i-th segment of the GeoParquet. Its vertices are `starts[i]` up to `starts[i + 1]`."""
 

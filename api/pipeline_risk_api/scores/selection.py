@@ -13,7 +13,7 @@ from pipeline_risk_layers.arrays import Bools, Floats
 
 from ..refusals import BadRequest
 from .filters import known_property, matching
-from .index import Index, boxes_of
+from .index import Index, boxes_of, meeting
 from .systems import CRS84, longitude_axis, projected
 
 Rows = NDArray[np.int32]
@@ -88,7 +88,7 @@ def _boxes(bbox: tuple[float, ...], crs: str) -> list[Floats]:
 def _in_box(index: Index, drawing: Drawing, box: Floats) -> Bools:
     west, south, east, north = box.clip(-1e12, 1e12)
     left, bottom, right, top = drawing.boxes
-    found = (right >= west) & (left <= east) & (top >= south) & (bottom <= north)
+    found = meeting(drawing.boxes, west, south, east, north)
     rows = np.flatnonzero(found)
     rows = rows[(left[rows] < west) | (right[rows] > east) | (bottom[rows] < south) | (top[rows] > north)]
     if len(rows):

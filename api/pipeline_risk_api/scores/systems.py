@@ -10,7 +10,7 @@ from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.projection import LON_LAT
 
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
-_EPSG = "http://www.opengis.net/def/crs/EPSG/0/"
+EPSG = "http://www.opengis.net/def/crs/EPSG/0/"
 
 
 @cache
@@ -33,18 +33,18 @@ def offered(bbox: tuple[float, ...], own: int | None, extra: tuple[int, ...]) ->
     zone = (32_601 if south + north >= 0 else 32_701) + min(int(((west + east) / 2 + 180) // 6), 59)
     codes = [4326, 3857, *([zone] if east - west <= 12 else []), *([own] if own else []), *extra]
     grid = np.dstack(np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))).reshape(-1, 2)
-    uris = [f"{_EPSG}{code}" for code in dict.fromkeys(codes) if is_usable(code)]
+    uris = [f"{EPSG}{code}" for code in dict.fromkeys(codes) if is_usable(code)]
     return [CRS84, *(uri for uri in uris if np.isfinite(projected(grid, uri)).all())]
 
 
 def projected(xy: Floats, uri: str) -> Floats:
     """`xy` is two or more longitudes and latitudes."""
-    transformer = None if uri == CRS84 else _transformer(int(uri.removeprefix(_EPSG)))
+    transformer = None if uri == CRS84 else _transformer(int(uri.removeprefix(EPSG)))
     return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1])) if transformer else xy
 
 
 @cache
 def longitude_axis(uri: str) -> int | None:
     """The axis that wraps round at the antimeridian, if one does."""
-    crs = LON_LAT if uri == CRS84 else CRS.from_epsg(int(uri.removeprefix(_EPSG)))
+    crs = LON_LAT if uri == CRS84 else CRS.from_epsg(int(uri.removeprefix(EPSG)))
     return [axis.direction for axis in crs.axis_info].index("east") if crs.is_geographic else None

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Ints, expand
 
-from .index import WORLD_BITS, Index
+from .index import WORLD_BITS, Index, meeting
 from .mvt import EXTENT_BITS, encode
 
 LAYER = "segments"
@@ -28,8 +28,8 @@ MOST_WHOLE = 10_000
 
 _EXTENT = 1 << EXTENT_BITS
 _MARGIN = 64
-_CELL_BITS = 3
-"""A cell is 8 units: a pixel of a 512-pixel tile."""
+_CELL_BITS = (3, 4, 5)
+"""A cell is 8 units, a pixel of a 512-pixel tile; or 16 or 32, where that leaves over `_MOST_STEPS`."""
 _MOST_STEPS = 120_000
 _SHORTEST = 4
 _NONE = np.iinfo(np.int32).max
@@ -77,8 +77,7 @@ def _rows_near(index: Index, z: int, x: int, y: int) -> Ints:
     north, south = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + reach) / 2**z))))
     # What lies beyond Web Mercator is drawn at its edge.
     north, south = (90 if y == 0 else north), (-90 if y == 2**z - 1 else south)
-    left, bottom, right, top = index.boxes
-    return np.flatnonzero((right >= west) & (left <= east) & (top >= south) & (bottom <= north))
+    return np.flatnonzero(meeting(index.boxes, west, south, east, north))
 
 
 def _merged(index: Index, rows: Ints, units: list[NDArray[np.int32]], counts: Ints) -> _Lines:
@@ -88,13 +87,13 @@ def _merged(index: Index, rows: Ints, units: list[NDArray[np.int32]], counts: In
     standing = np.repeat(index.standing[rows], counts)
 
     # A stop is a run of one stretch's vertices in one cell.
-    for bits in range(_CELL_BITS, EXTENT_BITS):
+    for bits in _CELL_BITS:
         column, row = (axis >> bits for axis in units)
         moved = opens.copy()
         moved[1:] |= (column[1:] != column[:-1]) | (row[1:] != row[:-1])
         stops = np.flatnonzero(moved)
         steps = _steps(np.column_stack([column[stops], row[stops]]), opens[stops], stops, standing)
-        if len(steps[2]) <= _MOST_STEPS or bits >= _CELL_BITS + 2:
+        if len(steps[2]) <= _MOST_STEPS:
             break
     start, end, worst = steps
 

@@ -49,6 +49,10 @@ def runs() -> Select[Any]:
     return select(*(table.c[field.name] for field in fields(Run))).where(table.c.status != "deleted")
 
 
+def latest_by_name(newest_first: list[Run]) -> dict[str, Run]:
+    return {run.collection: run for run in reversed(newest_first) if run.collection and run.status == "done"}
+
+
 _QUEUED = select(func.count()).where(table.c.status == "queued")
 
 

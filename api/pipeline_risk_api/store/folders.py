@@ -19,7 +19,6 @@ class Folders:
         self.cache, self.work = self.root / "cache", self.root / "work"
 
     def make(self) -> None:
-        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
         for folder in (self.assessments, self.layers):
             folder.mkdir(mode=0o700, exist_ok=True)
 

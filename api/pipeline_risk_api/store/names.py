@@ -26,12 +26,16 @@ def checked_name(text: str, what: str = "name") -> str:
     return name
 
 
+def ascii_stem(name: str) -> str:
+    """What of a name is safe in any URL, header or file name. It may be empty."""
+    return re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+
+
 def collection_id(name: str) -> str:
     """The name itself if GIS clients, which paste it into URLs, can use it; else a stand-in that is its alone."""
     if re.fullmatch(r"\w[\w .~-]*", name) and not is_id(name):
         return name
-    stem = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40]
-    return f"{stem or 'pipeline'}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
+    return f"{ascii_stem(name) or 'pipeline'}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
 
 
 def checked_layer_name(name: str) -> str:

@@ -9,6 +9,7 @@ from pipeline_risk.reading import AREA_LAYERS
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, suggestion
+from pipeline_risk_layers.projection import OPTION_WITH_PATH
 
 from ..store.names import LAYER_NAME
 from .receiving import Form
@@ -80,5 +81,5 @@ def _refuse_paths(given: dict[str, Any]) -> None:
                 f"{role} must be a file (curl -F {role}=@FILE) or the name of a stored layer, and never a path."
             )
     crs = given.get("crs")
-    if not isinstance(crs, str | int | None) or re.search(r"(grids|file|model|init)\s*=\s*\S*[/\\]", str(crs), re.I):
+    if not isinstance(crs, str | int | None) or OPTION_WITH_PATH.search(str(crs)):
         raise InputError("settings.crs must be a code such as EPSG:32749, WKT or a PROJ string, and name no path.")

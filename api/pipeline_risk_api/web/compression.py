@@ -23,7 +23,7 @@ def wants_gzip(headers: Headers) -> bool:
 class Compression:
     def __init__(self, app: ASGIApp) -> None:
         self._plain = app
-        # The fastest level already packs segments twentyfold.
+        # The fastest level is enough, since segments repeat so much.
         self._packed = GZipMiddleware(app, compresslevel=1, exclude_content_types=ALREADY_PACKED)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

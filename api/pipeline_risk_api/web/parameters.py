@@ -13,6 +13,7 @@ from pipeline_risk_layers.problems import suggestion
 
 from ..refusals import BadRequest
 from ..scores.index import Index
+from ..scores.systems import EPSG
 
 _LISTS = ("properties", "sortby")
 """These may be repeated, as OWSLib does with a list."""
@@ -80,7 +81,7 @@ def parse_names(text: str) -> list[str]:
 def parse_crs(text: str, offered: Collection[str], parameter: str) -> str:
     uri = text.replace("https://", "http://", 1)
     if code := re.fullmatch(r"\[EPSG:(\d+)\]", text):
-        uri = f"http://www.opengis.net/def/crs/EPSG/0/{code[1]}"
+        uri = EPSG + code[1]
     if uri not in offered:
         raise BadRequest(f"{parameter} must be one of this collection's: {', '.join(offered)}")
     return uri

@@ -42,3 +42,8 @@ def decode_text(data: bytes, name: str, notices: Notices) -> str:
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as plain text, such as CSV for a table.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def split_commas(value: object) -> object:
+    """Text as the list of its items. Anything else is left for its own checks."""
+    return [item.strip() for item in value.split(",") if item.strip()] if isinstance(value, str) else value

@@ -15,8 +15,15 @@ def write_geoparquet(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: 
     segments.to_parquet(path, index=False, compression="zstd", row_group_size=20_000)
 
 
-def read_batches(file: pq.ParquetFile) -> Iterator[gpd.GeoDataFrame]:
-    """The segments that `write_geoparquet` wrote, a few at a time. The file is closed after the last."""
+def read_batches(path: Path) -> Iterator[gpd.GeoDataFrame]:
+    """The segments that `write_geoparquet` wrote, a few at a time.
+
+    The file is opened at once, so that deleting it cannot cut the reading short, and closed after the last batch.
+    """
+    return _batches(pq.ParquetFile(path, pre_buffer=False))
+
+
+def _batches(file: pq.ParquetFile) -> Iterator[gpd.GeoDataFrame]:
     with file:
         for group in range(file.num_row_groups):
             for batch in file.iter_batches(ROWS_AT_ONCE, [group], use_threads=False):

@@ -9,7 +9,7 @@ from pipeline_risk.results.properties import PROPERTIES
 from ...scores.index import Index
 from ...scores.systems import CRS84, offered
 from ...settings import Settings
-from ...store.assessments import Run
+from ...store.assessments import Run, latest_by_name
 from .. import documents
 from ..description import also
 from ..links import Links, TheLinks
@@ -63,8 +63,7 @@ async def get_conformance() -> Response:
 def list_collections(service: TheService, links: TheLinks) -> Response:
     """Each named pipeline, and then each finished run, the newest first."""
     runs, _ = service.store.assessments.page(None, "done", None, 0)
-    latest = {run.collection: run for run in reversed(runs) if run.collection}
-    listed = [*sorted(latest.items()), *((run.id, run) for run in runs)]
+    listed = [*sorted(latest_by_name(runs).items()), *((run.id, run) for run in runs)]
     return Json(
         {
             "collections": [_collection(key, run, service.settings, links) for key, run in listed],

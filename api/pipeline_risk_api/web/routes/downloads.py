@@ -1,12 +1,10 @@
 """A finished assessment as files, and the explanation of one segment."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 import geopandas as gpd
-import pyarrow.parquet as pq
 from fastapi import APIRouter, Path, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse, StreamingResponse
@@ -20,6 +18,7 @@ from pipeline_risk_layers.problems import InputError
 from ...jobs.tasks import SEGMENTS_FILE
 from ...refusals import NotFound, Unavailable
 from ...store.assessments import Run
+from ...store.names import ascii_stem
 from .. import documents
 from ..compression import ALREADY_PACKED, wants_gzip
 from ..description import also
@@ -91,7 +90,7 @@ async def _send(download: Download, run: Run, request: Request, service: Service
         return unchanged
     headers = {"ETag": tag} if packed else {"ETag": tag, "Vary": "Accept-Encoding"}
     if download.route != "map":
-        stem = re.sub(r"[^A-Za-z0-9]+", "_", run.name or "").strip("_")[:40] or "segments"
+        stem = ascii_stem(run.name or "") or "segments"
         headers["Content-Disposition"] = f'attachment; filename="{stem}-{run.id[:8]}.{download.file.partition(".")[2]}"'
 
     path = service.store.folders.result(run.id) / SEGMENTS_FILE
@@ -99,8 +98,7 @@ async def _send(download: Download, run: Run, request: Request, service: Service
         if download.blocks and request.method == "HEAD":
             return StreamingResponse([], headers=headers, media_type=download.media_type)
         if download.blocks:
-            # Opened before the first byte goes, so that a deletion cannot cut the download short.
-            blocks = download.blocks(read_batches(pq.ParquetFile(path, pre_buffer=False)))
+            blocks = download.blocks(read_batches(path))
             return StreamingResponse(blocks, headers=headers, media_type=download.media_type)
         if download.file != SEGMENTS_FILE:
             path = await service.derived.file(run.id, download.file)

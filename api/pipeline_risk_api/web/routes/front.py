@@ -1,6 +1,5 @@
 """The front door: the landing page, the API's description and its docs, and the health check."""
 
-from importlib.metadata import version
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
@@ -8,6 +7,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...refusals import Unavailable
+from ...store.assessments import latest_by_name
 from .. import documents
 from ..links import TheLinks
 from ..parameters import takes
@@ -38,8 +38,8 @@ def get_landing_page(
     """Where a GIS client starts. A browser gets a web page."""
     if f == "html" or (f is None and request.headers.get("accept", "").startswith("text/html")):
         runs, total = service.store.assessments.page(None, None, _SHOWN, 0)
-        latest = {run.collection: run.id for run in reversed(runs) if run.collection and run.status == "done"}
-        return _page("front.html", runs=runs, latest=latest.values(), total=total, links=links, downloads=DOWNLOADS)
+        latest = {run.id for run in latest_by_name(runs).values()}
+        return _page("front.html", runs=runs, latest=latest, total=total, links=links, downloads=DOWNLOADS)
     return Json(
         {
             "title": "pipeline-risk",
@@ -69,9 +69,9 @@ def get_docs() -> Response:
 
 @router.head("/health", include_in_schema=False)
 @router.get("/health", response_model=documents.Health)
-def get_health(service: TheService) -> Response:
+def get_health(request: Request, service: TheService) -> Response:
     """200 if the catalogue answers and the data directory is there. It needs no token."""
     service.store.tokens.ever_made()
     if not service.store.folders.assessments.is_dir():
         raise Unavailable("The data directory is missing.")
-    return Json({"status": "ok", "version": version("pipeline-risk")})
+    return Json({"status": "ok", "version": request.app.version})
