@@ -9,7 +9,7 @@ with subprocess.Popen([sys.argv[1], "serve", "--port=0"], stderr=subprocess.PIPE
     try:
         url = next(found[1] for line in server.stderr or [] if (found := re.search(r"Listening on (\S+)", line)))
         client = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for route in ("health", "?f=html", "docs", "static/vendor/swagger-ui/swagger-ui-bundle.js"):
+        for route in ("health", "?f=html", "docs", "static/viewer/viewer.js", "static/vendor/pbf/index.js"):
             client.open(f"{url}/{route}", timeout=60).read()
     finally:
         server.terminate()

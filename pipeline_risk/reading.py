@@ -7,10 +7,11 @@ import shapely
 
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.tables import key
-from pipeline_risk_layers.files.vectors import read_vector
+from pipeline_risk_layers.files.vectors import Vector, read_vector
 from pipeline_risk_layers.joining import build_routes
 from pipeline_risk_layers.problems import InputError, Notices, suggestion
 from pipeline_risk_layers.projection import describe_crs, parse_crs
+from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Runs
 
 from .inputs.ceilings import Ceilings
@@ -31,6 +32,16 @@ from .surroundings.soil import attach_soil
 AREA_LAYERS = ("population", "land_use", "soil")
 
 
+def read_routes(
+    source: Any, crs: Any, route_id: str | None, notices: Notices, ceilings: Ceilings
+) -> tuple[Vector, str | None, Routes, Runs]:
+    """The file, its column of route ids, the routes, and runs of the feature that each stretch came from."""
+    file = read_vector(source, "route", notices, None if crs is None else parse_crs(crs))
+    ceilings.check_vertices(file.name, int(shapely.get_num_coordinates(file.shapes).sum()))
+    id_column = route_id or next((name for name in file.fields if key(name) == "route_id"), None)
+    return file, id_column, *build_routes(file, id_column, notices)
+
+
 class Reading:
     """The routes, and the sources read so far. Layers are attached one by one, since some need the others."""
 
@@ -42,10 +53,7 @@ class Reading:
         self.parser = Parser(self.model.constants, study.as_of)
         self.sources = setting_sources(study.set, self.parser)
 
-        file = read_vector(study.route, "route", notices, None if study.crs is None else parse_crs(study.crs))
-        ceilings.check_vertices(file.name, int(shapely.get_num_coordinates(file.shapes).sum()))
-        id_column = study.route_id or next((name for name in file.fields if key(name) == "route_id"), None)
-        self.routes, features = build_routes(file, id_column, notices)
+        file, id_column, self.routes, features = read_routes(study.route, study.crs, study.route_id, notices, ceilings)
         longest_m = min(study.max_length, study.fixed_length or np.inf)
         ceilings.check_segments(np.floor(self.routes.length_m / longest_m))
         self.sources += column_sources(file, features, study.column, self.parser, notices)

@@ -52,9 +52,9 @@ def assess(
     fixed_length: Annotated[str | None, option("M", "Make segments of this length instead.")] = None,
     as_of: Annotated[str | None, option("DATE", "The date that ages count to. Default today.")] = None,
     model: Annotated[str | None, option("FILE", "A TOML file of weights, bands and tables.")] = None,
-    name: Annotated[str | None, option("TEXT", "A title for the map and the summary.")] = None,
+    name: Annotated[str | None, option("TEXT", "A title for the map, the report and the summary.")] = None,
     formats: Annotated[str | None, option(
-        "LIST", "Default geojson,html; also csv, xlsx, gpkg, shp, parquet, kmz.", "--format")] = None,
+        "LIST", "Default geojson,html; also report, csv, xlsx, gpkg, shp, parquet, kmz.", "--format")] = None,
 ) -> None:
     """Cut a route into segments, score them, and write the results and a map."""
     _run(route, {
@@ -76,7 +76,7 @@ def demo(
     from pipeline_risk.example.surabaya import write_example
 
     study = write_example(out / "example")
-    _run(study, {"out": out})
+    _run(study, {"out": out, "format": "geojson,html,report"})
     print(f"Its inputs, to copy for a study of your own, are in {study.parent}")
 
 

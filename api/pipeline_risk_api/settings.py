@@ -16,6 +16,7 @@ from pipeline_risk_layers.problems import InputError, nearest
 
 PREFIX = "PIPELINE_RISK_"
 MB = 1_000_000
+OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 
 def _address(text: str) -> str:
@@ -28,6 +29,18 @@ def _host(text: str) -> str:
     if not re.fullmatch(r"[a-z0-9_.-]+", text, re.I):
         raise ValueError("it must be host names without ports or wildcards, such as risk.example.com")
     return text.lower()
+
+
+def _basemap(text: str) -> str | None:
+    address = OPENSTREETMAP if text.lower() == "osm" else text
+    if text.lower() == "off":
+        return None
+    is_address = re.fullmatch(r"https?://[a-z0-9.-]+(:\d{1,5})?/[^\s#]*", address, re.I | re.A)
+    if not is_address or set(re.findall("{(.*?)}", address)) != {"z", "x", "y"}:
+        raise ValueError(
+            "it must be off, osm, or an address of tiles such as https://tiles.example.com/{z}/{x}/{y}.png"
+        )
+    return address
 
 
 Address = Annotated[str, AfterValidator(_address)]
@@ -57,6 +70,8 @@ class Settings(BaseSettings):
     public_url: Address | None = None
     allowed_hosts: Annotated[list[Annotated[str, AfterValidator(_host)]], NoDecode, Commas] = []
     allowed_origins: Annotated[list[Address], NoDecode, Commas] = []
+    basemap: Annotated[str, AfterValidator(_basemap)] | None = None
+    basemap_credit: str = ""
     extra_epsg: Annotated[list[int], NoDecode, Commas] = []
     workers: int = Field(2, ge=0, le=256)
     lease_seconds: float = Field(10, ge=1)

@@ -110,16 +110,21 @@ def _derive_pipe(inputs: Columns, parser: Parser, model: Constants) -> None:
     _fill(inputs, "wall_thickness", wall, Origin.ASSUMED)
 
 
-def _derive_corrosion(inputs: Columns, parser: Parser, model: Constants) -> None:
+def soil_ratings(resistivity_ohm_m: Floats, ph: Floats, parser: Parser, model: Constants) -> tuple[Floats, Floats]:
+    """The soil_corrosivity that each of the two implies."""
     soil = model["surroundings"]["soil"]
     high, medium, low = (parser.code("soil_corrosivity", label) for label in ("high", "medium", "low"))
-    ohm_cm = tidy(100 * inputs["soil_resistivity"])
+    ohm_cm = tidy(100 * resistivity_ohm_m)
     by_resistivity = np.select(
         [ohm_cm < soil["high_under_ohm_cm"], ohm_cm <= soil["medium_up_to_ohm_cm"], ohm_cm > 0],
         [high, medium, low],
         np.nan,
     )
-    by_ph = steps_from(inputs["soil_ph"], [soil["high_under_ph"], soil["medium_under_ph"]], [high, medium, low])
+    return by_resistivity, steps_from(ph, [soil["high_under_ph"], soil["medium_under_ph"]], [high, medium, low])
+
+
+def _derive_corrosion(inputs: Columns, parser: Parser, model: Constants) -> None:
+    by_resistivity, by_ph = soil_ratings(inputs["soil_resistivity"], inputs["soil_ph"], parser, model)
     _worst(
         inputs,
         parser,

@@ -10,20 +10,18 @@ from typing import Any
 import geopandas as gpd
 import orjson
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.problems import InputError
 
-from .details import METADATA_KEY, details_table, explanation
+from .details import METADATA_KEY, details_table, explanation, rows_in_file, rows_in_table
 from .folder import DETAILS_FILE, SUMMARY_FILE, chosen_formats, write_all
 from .formats import FORMATS
+from .result import Result
 from .scored import Scored
 from .segments import segment_table
 from .summary import FORMAT_VERSION, summarise
-
-_ID = "segment.segment_id"
 
 
 class Assessment:
@@ -50,14 +48,14 @@ class Assessment:
 
     def explain(self, segment_id: str) -> dict[str, Any]:
         """Every input behind a segment with its origin, each item's points, and each hole's consequence."""
-        rows = self._details.filter(pc.field(_ID) == str(segment_id))
+        rows = rows_in_table(self._details, [str(segment_id)])
         return _explained(rows, segment_id, "this assessment")
 
     def write(self, folder: PathLike, formats: Iterable[str] | str | None = None) -> list[Path]:
         """Write summary.json, details.parquet and these formats (by default geojson and html)."""
+        result = Result(self._segments, self._summary, partial(rows_in_table, self._details))
         writers: dict[str, Callable[[Path], object]] = {
-            name: partial(write, self._segments, self._summary)
-            for name, write in (FORMATS[chosen] for chosen in chosen_formats(formats))
+            name: partial(write, result) for name, write in (FORMATS[chosen] for chosen in chosen_formats(formats))
         }
         writers[DETAILS_FILE] = partial(pq.write_table, self._details, compression="zstd", row_group_size=5_000)
         text = orjson.dumps(self._summary, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
@@ -71,24 +69,13 @@ def explain(folder: PathLike, segment_id: str) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"{folder} has no {DETAILS_FILE}. Give the folder that an assessment was written to.")
     try:
-        rows = _rows_of(path, str(segment_id))
+        rows = rows_in_file(path, [str(segment_id)])
         version = json.loads(rows.schema.metadata[METADATA_KEY])["format_version"]
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged. Run the assessment again.") from None
     if version > FORMAT_VERSION:
         raise InputError(f"{path} has format {version}, from a newer pipeline-risk. Upgrade to read it.")
     return _explained(rows, segment_id, str(folder))
-
-
-def _rows_of(path: Path, segment_id: str) -> pa.Table:
-    """The table is some 400 columns wide, so the ids alone are searched first."""
-    with pq.ParquetFile(path) as file:
-        groups = [
-            group
-            for group in range(file.num_row_groups)
-            if pc.index(file.read_row_group(group, [_ID])[_ID], segment_id).as_py() >= 0
-        ]
-        return file.read_row_groups(groups).filter(pc.field(_ID) == segment_id)
 
 
 def _explained(rows: pa.Table, segment_id: str, place: str) -> dict[str, Any]:

@@ -5,14 +5,17 @@ that it can be explained without the files or the model that made it.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from ..models.api581.release import HOLES
 from ..models.columns import Origin
@@ -22,6 +25,7 @@ from .summary import FORMAT_VERSION
 
 METADATA_KEY = b"pipeline_risk"
 
+_ID = "segment.segment_id"
 _ORIGIN_NAMES = {
     Origin.ASSUMED: "assumed",
     Origin.DERIVED: "derived",
@@ -88,6 +92,20 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
         },
     }
     return pa.table(columns, metadata={METADATA_KEY: json.dumps(metadata)})
+
+
+def rows_in_table(details: pa.Table, segment_ids: Sequence[str]) -> pa.Table:
+    return details.filter(pc.is_in(details[_ID], pa.array(segment_ids, pa.string())))
+
+
+def rows_in_file(path: Path, segment_ids: Sequence[str]) -> pa.Table:
+    """The table is some 400 columns wide, so the ids alone are searched first."""
+    with pq.ParquetFile(path) as file:
+        wanted = pc.is_in(file.read([_ID])[_ID], pa.array(segment_ids, pa.string())).to_numpy()
+        sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
+        masks = enumerate(np.split(wanted, np.cumsum(sizes)[:-1]))
+        parts = [file.read_row_group(group).filter(mask) for group, mask in masks if mask.any()]
+        return pa.concat_tables(parts or [file.schema_arrow.empty_table()])
 
 
 def explanation(rows: pa.Table) -> dict[str, Any]:

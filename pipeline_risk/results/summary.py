@@ -106,7 +106,7 @@ def _assumption(scored: Scored, field: Field) -> str:
         return "; ".join(filter(None, [field.default, field.otherwise]))
     if field.is_named:
         return scored.inputs.labels[field.name][int(values[0])]
-    return f"{field.shown_in.from_si(values[0]):.6g} {field.unit}".strip()
+    return f"{float(f'{field.shown_in.from_si(values[0]):.6g}'):.12g} {field.unit}".strip()
 
 
 def screening_label(summary: dict[str, Any]) -> str | None:

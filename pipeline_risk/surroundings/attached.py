@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, Notices, listing
@@ -63,15 +64,21 @@ def only_field(layer: Layer, pattern: str, flag: str) -> str:
     return candidates[0]
 
 
+def read_each(values: list[object], read: Callable[[object], float]) -> tuple[Floats, list[tuple[object, str]]]:
+    """Each value as `read` gives it, with NaN for those that it refuses; and those, each with the cause."""
+    found, refused = np.full(len(values), np.nan), []
+    for index, value in enumerate(values):
+        try:
+            found[index] = np.nan if is_unknown(value) else read(value)
+        except InputError as error:
+            refused.append((f"{value:g}" if isinstance(value, float) else value, str(error)))
+    return found, refused
+
+
 def decoded(sample: Sample, read: Callable[[object], float], place: str, notices: Notices) -> Runs:
     """Runs of each value as `read` gives it. One that it refuses is unknown, with a warning."""
-    values, refused, cause = np.full(len(sample.distinct), np.nan), [], ""
-    for index, value in enumerate(sample.distinct):
-        try:
-            values[index] = np.nan if is_unknown(value) else read(value)
-        except InputError as error:
-            refused.append(f"{value:g}" if isinstance(value, float) else value)
-            cause = cause or str(error)
+    values, refused = read_each(sample.distinct, read)
     if refused:
-        notices.add("warning", f"{place}: values on the route count as unknown ({listing(refused)}). {cause}")
+        which = listing(value for value, _ in refused)
+        notices.add("warning", f"{place}: values on the route count as unknown ({which}). {refused[0][1]}")
     return sample.runs.recoded(values)

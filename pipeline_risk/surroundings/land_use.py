@@ -1,6 +1,7 @@
 """The land-use layer."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from pipeline_risk_layers.files.layers import Layer
@@ -14,7 +15,7 @@ from ..inputs.values import Parser
 from ..models.columns import Constants
 from .attached import Attached, attached, decoded, only_field
 
-_FIELD_NAMES = r"land_?use|land_?cover|f?class|(grid_?)?code(_\d\d)?"
+FIELD_NAMES = r"land_?use|land_?cover|f?class|(grid_?)?code(_\d\d)?"
 
 
 def attach_land_use(
@@ -26,26 +27,40 @@ def attach_land_use(
     model: Constants,
     notices: Notices,
 ) -> Attached:
-    field = field or only_field(layer, _FIELD_NAMES, "--land-use-field")
-    used, classes = _scheme(scheme or "names", parser, model, notices)
+    field = field or only_field(layer, FIELD_NAMES, "--land-use-field")
+    used, read = land_use_reader(scheme, parser, model, notices)
     (found,) = sample(routes, layer, [field], notices)
-    codes = [_code(value) for value in found.distinct]
-    if scheme is None and codes and not classes.keys() & codes:
+    codes = [code_of(value) for value in found.distinct]
+    if scheme is None and codes and not schemes(model)["names"].keys() & codes:
         raise InputError(
             f"{layer.name}: its values ({listing(codes)}) are not our land-use names. Say what they mean with "
             f"--land-use-scheme: {', '.join(model['land_use_schemes'])}, or a table of your own."
         )
-
-    def read(value: object) -> float:
-        if _code(value) not in classes:
-            raise InputError(f"They are not in the scheme '{used['scheme']}'.")
-        return classes[_code(value)]
-
     runs = decoded(found, read, layer.name, notices)
     return attached("land_use", layer, {"field": field, **used}, {"land_use": runs}, runs.known_m(routes.length_m))
 
 
-def _code(value: object) -> str:
+def land_use_reader(
+    scheme: str | Path | None, parser: Parser, model: Constants, notices: Notices
+) -> tuple[dict[str, str], Callable[[object], float]]:
+    """What to record of the scheme, and how to read a layer's value by it."""
+    used, classes = _scheme(scheme or "names", parser, model, notices)
+
+    def read(value: object) -> float:
+        if code_of(value) not in classes:
+            raise InputError(f"They are not in the scheme '{used['scheme']}'.")
+        return classes[code_of(value)]
+
+    return used, read
+
+
+def schemes(model: Constants) -> dict[str, Constants]:
+    """By name: the codes of each land use."""
+    names = {name: [name] for name in model["surroundings"]["land_use"] if name != "unknown"}
+    return {"names": names, **model["land_use_schemes"]}
+
+
+def code_of(value: object) -> str:
     text = id_text(value)
     return str(int(float(text))) if re.fullmatch(r"-?\d+(\.0*)?", text) else key(text)
 
@@ -55,15 +70,14 @@ def _scheme(
 ) -> tuple[dict[str, str], dict[str, float]]:
     """What to record of the scheme, and the land-use value of each of its codes."""
     field = parser.fields["land_use"]
-    schemes = {"names": {name: [name] for name in field.choices}, **model["land_use_schemes"]}
-    for name, groups in schemes.items():
+    for name, groups in schemes(model).items():
         if key(name) == key(scheme):
             return {"scheme": name}, {
-                _code(c): parser.parse(field, use) for use, codes in groups.items() for c in codes
+                code_of(c): parser.parse(field, use) for use, codes in groups.items() for c in codes
             }
     if not Path(scheme).suffix:
         raise InputError(
-            f"There is no land-use scheme '{scheme}'. {suggestion(str(scheme), schemes)} Or give a CSV file."
+            f"There is no land-use scheme '{scheme}'. {suggestion(str(scheme), schemes(model))} Or give a CSV file."
         )
 
     def is_header(cells: list[str]) -> bool:
@@ -74,7 +88,7 @@ def _scheme(
     classes: dict[str, float] = {}
     for row, cells in table.rows:
         try:
-            code, value = _code(cells[code_at]), parser.parse(field, cells[use_at])
+            code, value = code_of(cells[code_at]), parser.parse(field, cells[use_at])
             if str(classes.setdefault(code, value)) != str(value):
                 raise InputError(f"code '{code}' already has another land use.")
         except InputError as error:

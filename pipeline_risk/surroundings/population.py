@@ -26,7 +26,8 @@ from ..models.impact import countable, counting_radius_m
 from ..segmentation import middles
 from .attached import Attached, attached, fields_like, only_field
 
-_FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants|residents"
+FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants|residents"
+DENSITY_NAMES = "dens|per_?km|km2"
 # A circle that is exactly half covered, as along a border, counts as covered despite rounding.
 _SLACK = 0.01
 _IMPOSSIBLE_PER_KM2 = 1e6
@@ -68,7 +69,7 @@ def attach_population(
     impact = impact_radius_m.with_values(counting_radius_m(impact_radius_m.values, rules))
     wide = impact.with_values(np.maximum(impact.values, rules["class_radius_m"]))
     field, count = _counting(routes, layer, field, kind == "density", wide, rules, notices)
-    if kind is None and re.search("dens|per_?km|km2", key(field)):
+    if kind is None and re.search(DENSITY_NAMES, key(field)):
         raise InputError(
             f"{layer.name}: '{field}' sounds like a density. Add --population-kind density if it is people per "
             "km2, or --population-kind count if it is not."
@@ -127,7 +128,7 @@ def _counting(
 ) -> tuple[str, Callable[[Runs], Headcount]]:
     """The field that is used, and how to count people in circles of any radius up to the widest."""
     if isinstance(layer, Raster):
-        field = field or only_field(layer, _FIELD_NAMES, "--population-field")
+        field = field or only_field(layer, FIELD_NAMES, "--population-field")
         counter = raster_counter(layer, layer.band(field), per_km2)
         return field, lambda radius: count_along(routes, radius, counter)
 
@@ -138,7 +139,7 @@ def _counting(
         layer.require(0, "polygons or points")
         if per_km2:
             raise InputError(f"{layer.name} holds points, which have no density. Use --population-kind count.")
-    field, values = _people(layer, field, has_points, notices)
+    field, values = people_by_feature(layer, field, has_points, notices)
     if has_points:
         return field, lambda radius: count_points(routes, radius, layer, values, rules["points_cover_m"], notices)
     spans = routes.spans(widest_m.starts)
@@ -146,9 +147,9 @@ def _counting(
     return field, lambda radius: count_along(routes, radius, counter)
 
 
-def _people(layer: Vector, field: str | None, points: bool, notices: Notices) -> tuple[str, Floats]:
+def people_by_feature(layer: Vector, field: str | None, points: bool, notices: Notices) -> tuple[str, Floats]:
     if field is None:
-        named = fields_like(layer, _FIELD_NAMES)
+        named = fields_like(layer, FIELD_NAMES)
         if points and not named and layer.table.select_dtypes("number").columns.empty:
             notices.add("warning", f"{layer.name} has no column of numbers, so each point counts as one person.")
             return "one person a point", np.ones(len(layer.shapes))

@@ -1,7 +1,7 @@
 """The soil layer."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial, reduce
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..models.columns import Constants
 from .attached import Attached, attached, decoded, fields_like
 
 # Each soil property, and the names that it is found by when none is given.
-_NAMES = {
+FIELD_NAMES = {
     "ph": r"(soil_|t_)?ph(_?h2o)?|ph1to1h2o_r",
     "resistivity": r"(soil_)?resistivity(_ohm_?c?m)?",
     "corrosivity": r"(soil_)?corrosivity|corsteel",
@@ -28,7 +28,7 @@ _NAMES = {
     "sand": r"(t_)?sand(_pct|_percent)?|sandtotal_r",
     "texture": r"(soil_)?texture",
 }
-SOIL_KINDS = tuple(_NAMES)
+SOIL_KINDS = tuple(FIELD_NAMES)
 _SCORED = ("ph", "resistivity", "corrosivity")
 
 
@@ -40,21 +40,7 @@ def attach_soil(
     model: Constants,
     notices: Notices,
 ) -> Attached:
-    fields = {key(name): field for name, field in chosen.items()} or _recognised(layer)
-    for name in fields.keys() - _NAMES.keys():
-        raise InputError(f"soil field {name}={fields[name]}: there is no '{name}'. {suggestion(name, _NAMES)}")
-    unit = ""
-    if "resistivity" in fields:
-        fields["resistivity"], unit = _resistivity_unit(fields["resistivity"], layer, notices)
-
-    readers = {
-        "ph": partial(parser.parse, parser.fields["soil_ph"]),
-        "resistivity": partial(parser.parse, parser.fields["soil_resistivity"], unit=unit),
-        "corrosivity": partial(parser.parse, parser.fields["soil_corrosivity"]),
-        "clay": partial(parse_quantity, Field("clay", "", high=100)),
-        "sand": partial(parse_quantity, Field("sand", "", high=100)),
-        "texture": partial(_texture_named, parser),
-    }
+    fields, readers = soil_readers(layer, chosen, parser, notices)
     samples = sample(routes, layer, list(fields.values()), notices)
     found = {
         name: decoded(each, readers[name], f"{layer.name}, {name}", notices)
@@ -75,12 +61,34 @@ def attach_soil(
     return attached("soil", layer, fields, runs, covered)
 
 
+def soil_readers(
+    layer: Layer, chosen: Mapping[str, str], parser: Parser, notices: Notices
+) -> tuple[dict[str, str], Mapping[str, Callable[[object], float]]]:
+    """By soil property: the column or band that holds it, and how to read its values."""
+    fields = {key(name): field for name, field in chosen.items()} or _recognised(layer)
+    for name in fields.keys() - FIELD_NAMES.keys():
+        raise InputError(f"soil field {name}={fields[name]}: there is no '{name}'. {suggestion(name, FIELD_NAMES)}")
+    unit = ""
+    if "resistivity" in fields:
+        fields["resistivity"], unit = _resistivity_unit(fields["resistivity"], layer, notices)
+
+    readers = {
+        "ph": partial(parser.parse, parser.fields["soil_ph"]),
+        "resistivity": partial(parser.parse, parser.fields["soil_resistivity"], unit=unit),
+        "corrosivity": partial(parser.parse, parser.fields["soil_corrosivity"]),
+        "clay": partial(parse_quantity, Field("clay", "", high=100)),
+        "sand": partial(parse_quantity, Field("sand", "", high=100)),
+        "texture": partial(_texture_named, parser),
+    }
+    return fields, readers
+
+
 def _recognised(layer: Layer) -> dict[str, str]:
-    matches = {name: fields_like(layer, pattern) for name, pattern in _NAMES.items()}
+    matches = {name: fields_like(layer, pattern) for name, pattern in FIELD_NAMES.items()}
     if not any(matches.values()) or any(len(found) > 1 for found in matches.values()):
         raise InputError(
             f"{layer.name}: say what it holds with --soil-field, as in --soil-field ph=COLUMN_OR_BAND "
-            f"(also {', '.join(list(_NAMES)[1:])}). It has: {listing(layer.fields, 25)}."
+            f"(also {', '.join(list(FIELD_NAMES)[1:])}). It has: {listing(layer.fields, 25)}."
         )
     return {name: found[0] for name, found in matches.items() if found}
 

@@ -1,4 +1,4 @@
-"""The API's description, held against the running service by schemathesis; and the pages, in Chromium."""
+"""The API's description, held against the running service by schemathesis; and its page, in Chromium."""
 
 import os
 import subprocess
@@ -63,8 +63,7 @@ def test_it_says_why_it_cannot_start(server, tmp_path):
         assert cause in done.stderr
 
 
-def test_the_pages_work_with_no_other_host(server, browser):
-    server.assess(name="Réseau sud")
+def test_the_docs_page_works_with_no_other_host(server, browser):
     page, faults, asked = browser.new_page(), [], []
     page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
     page.on("pageerror", faults.append)
@@ -74,9 +73,6 @@ def test_the_pages_work_with_no_other_host(server, browser):
         (route.continue_ if route.request.url.startswith(server.url) else route.abort)()
 
     page.route("**", only_ours)
-    page.goto(server.url)
-    page.get_by_role("row", name="Réseau sud").get_by_role("link", name="Map").click()
-    page.get_by_role("heading", name="Réseau sud").wait_for()
     page.goto(f"{server.url}/docs")
     page.get_by_text("Create Assessment").click()
     page.get_by_role("button", name="Try it out").click()

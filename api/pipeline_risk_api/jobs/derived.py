@@ -1,4 +1,4 @@
-"""Files made from a result when first asked for, and kept in the cache: the index, and downloads that cannot stream."""
+"""Files made from a result when first asked for, and kept in the cache: the index, downloads and layer tiles."""
 
 import asyncio
 import hashlib
@@ -8,18 +8,20 @@ from functools import cache
 from pathlib import Path
 
 import pipeline_risk
+import pipeline_risk_layers
 
 from ..refusals import Unavailable, WorkerFailed
 from ..scores.index import INDEX_FILE
 from ..store.folders import Folders
 from .processes import Workers
 from .tasks import deriving
+from .worker import Task
 
 
 @cache
 def edition() -> str:
-    """A fingerprint of the code that writes results out. It goes in cached files' names and in ETags."""
-    roots = (Path(pipeline_risk.__path__[0], "results"), Path(__file__).parents[1])
+    """A fingerprint of our code. It goes in cached files' names and in ETags."""
+    roots = (Path(pipeline_risk.__path__[0]), Path(pipeline_risk_layers.__path__[0]), Path(__file__).parents[1])
     files = sorted(file for root in roots for file in root.rglob("*.*") if file.is_file() and file.suffix != ".pyc")
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]
 
@@ -37,28 +39,29 @@ class Derived:
 
     def __init__(self, folders: Folders, workers: Workers) -> None:
         self._folders, self._workers = folders, workers
-        # Indexes have threads of their own, so that a page of features never waits behind a workbook.
-        self._indexing, self._exporting = ThreadPoolExecutor(2), ThreadPoolExecutor(2)
+        # Each kind has threads of its own, so that neither features nor a map ever wait behind a workbook.
+        self._indexing, self._exporting, self._picturing = (ThreadPoolExecutor(2) for _ in range(3))
         self._under_way: dict[Path, Future[None]] = {}
         self._lock = threading.Lock()
 
-    async def file(self, run_id: str, name: str) -> Path:
+    async def file(self, run_id: str, name: str, picturing: Task | None = None) -> Path:
+        """It is made from the result, unless a task is given to make it from a layer."""
         path = _cached_path(self._folders, run_id, name)
         with self._lock:
             if path.exists():
                 return path
             if path not in self._under_way:
-                pool = self._indexing if name == INDEX_FILE else self._exporting
-                self._under_way[path] = pool.submit(self._make, run_id, name, path)
+                pool = self._picturing if picturing else self._indexing if name == INDEX_FILE else self._exporting
+                self._under_way[path] = pool.submit(self._make, run_id, name, path, picturing)
             making = self._under_way[path]
         await asyncio.shield(asyncio.wrap_future(making))
         return path
 
     def close(self) -> None:
-        for pool in (self._indexing, self._exporting):
+        for pool in (self._indexing, self._exporting, self._picturing):
             pool.shutdown(cancel_futures=True)
 
-    def _make(self, run_id: str, name: str, path: Path) -> None:
+    def _make(self, run_id: str, name: str, path: Path, task: Task | None) -> None:
         result = self._folders.result(run_id)
 
         def while_it_is_kept(step: str, share: float) -> None:
@@ -66,7 +69,7 @@ class Derived:
 
         try:
             with self._folders.scratch() as scratch:
-                self._workers.run(deriving(result, name), scratch, while_it_is_kept)
+                self._workers.run(task or deriving(result, name), scratch, while_it_is_kept)
                 keep(scratch / name, self._folders, run_id)
         except WorkerFailed as error:
             raise Unavailable(f"{name} could not be made. {error}") from None

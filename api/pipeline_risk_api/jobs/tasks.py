@@ -8,17 +8,19 @@ from typing import Any
 
 import geopandas as gpd
 import orjson
+import pyarrow.parquet as pq
 import shapely
 
 from pipeline_risk.assessing import Progress, run_study
 from pipeline_risk.inputs.ceilings import Ceilings
 from pipeline_risk.inputs.study import Study, load_study
 from pipeline_risk.reading import Reading
-from pipeline_risk.results.folder import SUMMARY_FILE
+from pipeline_risk.results.details import rows_in_file
+from pipeline_risk.results.folder import DETAILS_FILE, SUMMARY_FILE
 from pipeline_risk.results.formats import FORMATS, IN_BATCHES
 from pipeline_risk.results.formats.geopackage import write_styled_geopackage
 from pipeline_risk.results.formats.geoparquet import read_batches
-from pipeline_risk.results.map.page import write_map
+from pipeline_risk.results.result import Result
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.identity import parts_of
 from pipeline_risk_layers.files.layers import open_layer
@@ -88,6 +90,14 @@ def deriving(result: Path, name: str) -> Task:
     return Task(partial(_derive, result, name), [result])
 
 
+def refuse_changed(source: Source, sha256: str) -> None:
+    if source.get("sha256", sha256) != sha256:
+        raise InputError(
+            f"The layer '{source['layer']}' has changed on the server's disk since it was registered. "
+            "The operator must restore it, or remove it and register it again."
+        )
+
+
 def _ceilings(settings: Settings) -> Ceilings:
     return Ceilings(settings.max_vertices, settings.max_segments)
 
@@ -105,11 +115,7 @@ def _assess(
     summary = assessment.summary
     for file in summary["read"]:
         source = stored.inputs[file["role"]]
-        if source.get("sha256", file["sha256"]) != file["sha256"]:
-            raise InputError(
-                f"The layer '{source['layer']}' has changed on the server's disk since it was registered. "
-                "The operator must restore it, or remove it and register it again."
-            )
+        refuse_changed(source, file["sha256"])
     report("Storing the result", 0.8)
     assessment.write(result, ["parquet"])
     del assessment
@@ -151,5 +157,8 @@ def _derive(result: Path, name: str, scratch: Path, report: Progress) -> None:
     elif name in _IN_BATCHES:
         _IN_BATCHES[name](partial(read_batches, stored), summary, scratch / name)
     else:
-        write_map(gpd.read_parquet(stored), summary, scratch / name)
+        # `assumed` is half of the table, and the pages take it from the details.
+        segments = gpd.read_parquet(stored, [column for column in pq.read_schema(stored).names if column != "assumed"])
+        details = partial(rows_in_file, result / DETAILS_FILE)
+        dict(FORMATS.values())[name](Result(segments, summary, details), scratch / name)
     flush(scratch / name)

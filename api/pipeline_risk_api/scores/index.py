@@ -88,6 +88,7 @@ class Index:
             batch = pa.ipc.open_file(file).get_batch(0)
         self.count: int = batch.num_rows
         self.columns: dict[str, pa.Array] = {n: batch[n] for n in batch.schema.names if not n.startswith("_")}
+        self.table = pa.table(self.columns)
         self.starts: Ints = batch["_line"].offsets.to_numpy()
         self.xy: Floats = batch["_line"].values.values.to_numpy().reshape(-1, 2)
         self.world: list[NDArray[np.uint32]] = [batch[name].values.to_numpy() for name in ("_world_x", "_world_y")]
@@ -120,6 +121,12 @@ class Index:
     def values(self, name: str, rows: NDArray[Any]) -> list[Any]:
         column = self.columns[name].take(rows)
         return (column.dictionary_decode() if pa.types.is_dictionary(column.type) else column).to_pylist()
+
+    def lines(self, rows: NDArray[Any]) -> NDArray[Any]:
+        if not len(rows):
+            return np.empty(0, object)
+        vertices, owner = self.vertices(rows)
+        return shapely.linestrings(self.xy[vertices], indices=owner)
 
     def vertices(self, rows: NDArray[Any]) -> tuple[Ints, Ints]:
         """The vertices of these rows, and for each its row's place among them."""

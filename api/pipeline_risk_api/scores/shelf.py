@@ -5,10 +5,16 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pyarrow as pa
 from cachetools import LRUCache
+
+from pipeline_risk.results.details import rows_in_file
+from pipeline_risk.results.pages.why import typical_segment
+from pipeline_risk_layers.arrays import Bools
 
 from ..settings import MB
 from .index import Index
+from .orders import Order, in_bands
 from .selection import Drawing, Rows, Selection, select
 from .systems import CRS84
 from .tiles import draw_tile
@@ -28,7 +34,7 @@ class Shelf:
     def __init__(self) -> None:
         self._indexes: LRUCache[Path, Index] = LRUCache(_OPEN_INDEXES)
         self._answers: LRUCache[Hashable, Any] = LRUCache(_ANSWERS_MB * MB, _size)
-        self._lock = threading.Lock()
+        self._lock, self._sorting = threading.Lock(), threading.Lock()
 
     def index(self, path: Path) -> Index:
         with self._lock:
@@ -47,8 +53,27 @@ class Shelf:
 
         return self._remembered((run_id, selection), work_out)
 
-    def tile(self, run_id: str, index: Index, z: int, x: int, y: int) -> bytes:
-        return self._remembered((run_id, z, x, y), lambda: draw_tile(index, z, x, y))
+    def order(self, run_id: str, index: Index, measure: str | None) -> Order:
+        # A map asks for many tiles at once, and they should share one sorting.
+        with self._sorting:
+            return self._remembered((run_id, "order", measure), lambda: Order.of(index, measure))
+
+    def in_bands(self, run_id: str, index: Index, bands: frozenset[str] | None) -> Bools | None:
+        return None if bands is None else self._remembered((run_id, bands), lambda: in_bands(index, bands))
+
+    def tile(
+        self, run_id: str, index: Index, measure: str | None, bands: frozenset[str] | None, z: int, x: int, y: int
+    ) -> bytes:
+        return self._remembered(
+            (run_id, measure, bands, z, x, y),
+            lambda: draw_tile(index, self.order(run_id, index, measure), self.in_bands(run_id, index, bands), z, x, y),
+        )
+
+    def typical(self, run_id: str, index: Index, details: Path) -> pa.Table:
+        """The details of the segment that others are compared with."""
+        return self._remembered(
+            (run_id, "typical"), lambda: rows_in_file(details, [typical_segment(index.table, index.worst_first)])
+        )
 
     def let_go_of_deleted(self) -> None:
         """A mapped file keeps its place on the disk until it is unmapped."""

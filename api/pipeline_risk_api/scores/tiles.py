@@ -1,7 +1,7 @@
 """What a vector tile shows. No segment is ever dropped: one too short to see is merged, or drawn a little longer.
 
 A tile with few segments has a feature for each. One with many is snapped to a coarser grid, where each step from cell
-to cell stands for the worst segment on it, and runs of steps in one risk band become one feature. Either way the worst
+to cell stands for the worst segment on it, and runs of steps in one class become one feature. Either way the worst
 features come last, so that they are drawn on top.
 """
 
@@ -12,10 +12,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pipeline_risk_layers.arrays import Ints, expand
+from pipeline_risk_layers.arrays import Bools, Ints, expand
 
 from .index import WORLD_BITS, Index, meeting
 from .mvt import EXTENT_BITS, encode
+from .orders import Order
 
 LAYER = "segments"
 MAX_ZOOM = 16
@@ -44,9 +45,10 @@ class _Lines:
     standing: NDArray[Any]
 
 
-def draw_tile(index: Index, z: int, x: int, y: int) -> bytes:
-    """Empty where there is nothing."""
-    rows = _rows_near(index, z, x, y)
+def draw_tile(index: Index, order: Order, kept: Bools | None, z: int, x: int, y: int) -> bytes:
+    """Empty where there is nothing. `order` says what is worst, and `kept` which rows are drawn, if not all."""
+    near = _near(index, z, x, y)
+    rows = np.flatnonzero(near if kept is None else near & kept)
     if not len(rows):
         return b""
     if len(rows) == index.count:
@@ -60,31 +62,31 @@ def draw_tile(index: Index, z: int, x: int, y: int) -> bytes:
 
     merged = len(rows) > MOST_WHOLE
     if merged:
-        lines = _merged(index, rows, units, counts)
+        lines = _merged(index, order, rows, units, counts)
     else:
-        lines = _Lines(np.column_stack(units).astype(np.int64), expand(counts)[0], index.standing[rows])
+        lines = _Lines(np.column_stack(units).astype(np.int64), expand(counts)[0], order.standing[rows])
     lines = _worst_last(_visible(_clipped(lines)))
     if not len(lines.standing):
         return b""
-    shown = index.worst_first[lines.standing]
-    properties = {name: index.columns[name].take(shown) for name in PROPERTIES}
+    shown = order.worst_first[lines.standing]
+    properties = {name: index.columns[name].take(shown) for name in PROPERTIES} | order.properties(shown)
     return encode(LAYER, lines.xy, np.bincount(lines.owner), properties | {"merged": np.full(len(shown), merged)})
 
 
-def _rows_near(index: Index, z: int, x: int, y: int) -> Ints:
+def _near(index: Index, z: int, x: int, y: int) -> Bools:
     reach = np.array([-_MARGIN, _EXTENT + _MARGIN]) / _EXTENT
     west, east = (x + reach) / 2**z * 360 - 180
     north, south = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + reach) / 2**z))))
     # What lies beyond Web Mercator is drawn at its edge.
     north, south = (90 if y == 0 else north), (-90 if y == 2**z - 1 else south)
-    return np.flatnonzero(meeting(index.boxes, west, south, east, north))
+    return meeting(index.boxes, west, south, east, north)
 
 
-def _merged(index: Index, rows: Ints, units: list[NDArray[np.int32]], counts: Ints) -> _Lines:
+def _merged(index: Index, order: Order, rows: Ints, units: list[NDArray[np.int32]], counts: Ints) -> _Lines:
     starts = np.cumsum(counts) - counts
     opens = np.zeros(len(units[0]), bool)
     opens[starts[~(index.follows[rows] & np.append(False, np.diff(rows) == 1))]] = True
-    standing = np.repeat(index.standing[rows], counts)
+    standing = np.repeat(order.standing[rows], counts)
 
     # A stop is a run of one stretch's vertices in one cell.
     for bits in _CELL_BITS:
@@ -97,8 +99,8 @@ def _merged(index: Index, rows: Ints, units: list[NDArray[np.int32]], counts: In
             break
     start, end, worst = steps
 
-    band = index.columns["risk_band"].indices.take(index.worst_first[worst]).fill_null(-1).to_numpy()
-    begins = np.append(True, (start[1:] != end[:-1]).any(axis=1) | (band[1:] != band[:-1]))
+    look = order.looks[order.worst_first[worst]]
+    begins = np.append(True, (start[1:] != end[:-1]).any(axis=1) | (look[1:] != look[:-1]))
     first = np.flatnonzero(begins)
     cells = np.insert(end, first, start[first], axis=0).astype(np.int64)
     owner = expand(np.diff(np.append(first, len(begins))) + 1)[0]

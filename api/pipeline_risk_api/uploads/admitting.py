@@ -11,8 +11,9 @@ from pipeline_risk_layers.files.identity import existing
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, Notices, suggestion
 
+from ..jobs.previews import previewing
 from ..jobs.processes import Workers
-from ..jobs.tasks import checking, describing
+from ..jobs.tasks import StoredStudy, checking, describing
 from ..settings import Settings
 from ..store.assessments import Run, Source
 from ..store.layers import Layer
@@ -54,6 +55,12 @@ class Admission:
                 self._settings.max_queue,
                 earlier.id if earlier else None,
             )
+
+    def preview(self, role: str, form: Form, earlier: Run | None) -> tuple[StoredStudy, dict[str, Any]]:
+        """Read one file of a study, from the form or else from an earlier run, and keep nothing."""
+        with self._store.folders.scratch() as folder, self._store.folders.scratch() as scratch:
+            study = stage(form, folder / "inputs", self._store, earlier, needed=role)
+            return study, self._workers.run(previewing(study, role, self._settings), scratch)
 
     def uploaded_layer(self, form: Form) -> Layer:
         name, settings = self._layer_request(form.texts.get("name", ""), form.settings())

@@ -27,7 +27,7 @@ from .requests import LAYER_ROLES, LAYER_SETTINGS, TABLE_ROLES, asked_for, check
 _READ_BY = LAYER_SETTINGS | {"crs": "route"}
 
 
-def stage(form: Form, folder: Path, store: Store, earlier: Run | None = None) -> StoredStudy:
+def stage(form: Form, folder: Path, store: Store, earlier: Run | None = None, needed: str = "route") -> StoredStudy:
     """Put the study's files in `folder`. A rerun keeps all of the earlier run that the form does not replace."""
     given = asked_for(form)
     name = given.pop("name", earlier and earlier.name)
@@ -50,8 +50,8 @@ def stage(form: Form, folder: Path, store: Store, earlier: Run | None = None) ->
     for role in form.files.keys() - {"settings"}:
         save = save_table if role in TABLE_ROLES else save_geodata
         inputs[role] = {"file": save(role, form.files[role], folder / role)}
-    if "route" not in inputs:
-        raise InputError("The form has no route. Send its file in the field 'route', as in: curl -F route=@line.zip")
+    if needed not in inputs:
+        raise InputError(f"The form has no {needed}. Send its file in that field, as in: curl -F {needed}=@FILE")
 
     settings = _merged(inherited, given)
     check_scheme(settings.get("land_use_scheme"), own_model="model" in inputs)

@@ -7,6 +7,8 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.staticfiles import StaticFiles
 
+from pipeline_risk.results.pages.templating import STATIC
+
 from .compression import Compression
 from .description import describe
 from .guard import Guard, origin_of
@@ -15,6 +17,7 @@ from .request_log import RequestLog
 from .responses import Json
 from .routes import assessments, collections, downloads, front, items, layers, tiles
 from .service import Service
+from .workbench import map_data, study_routes
 
 
 def create_app(service: Service) -> FastAPI:
@@ -27,8 +30,9 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         redirect_slashes=False,
     )
-    for family in (assessments, downloads, layers, collections, items, tiles, front):
+    for family in (assessments, downloads, layers, collections, items, tiles, front, map_data, study_routes):
         app.include_router(family.router)
+    app.mount("/static/viewer", StaticFiles(directory=STATIC))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     answer_with_problems(app)
     app.state.service, app.state.description = service, describe(app)

@@ -7,6 +7,7 @@ from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 ALREADY_PACKED = (
+    "image/png",
     "application/zip",
     "application/vnd.apache.parquet",
     "application/vnd.google-earth.kmz",

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from fastapi import Depends, Request
 
+from pipeline_risk.results.pages.measures import BAND_NAMES, MEASURES
 from pipeline_risk_layers.problems import suggestion
 
 from ..refusals import BadRequest
@@ -76,6 +77,20 @@ def parse_chainage(text: str) -> tuple[float, float]:
 def parse_names(text: str) -> list[str]:
     # A + that was not escaped arrives as a space.
     return [name.strip().removeprefix("+") for name in text.split(",") if name.strip()]
+
+
+def parse_measure(name: str | None) -> str | None:
+    if name is not None and name not in MEASURES:
+        raise BadRequest(f"There is no measure '{name[:100]}'. {suggestion(name[:100], MEASURES)}")
+    return name
+
+
+def parse_bands(text: str | None) -> frozenset[str] | None:
+    """None for all of them."""
+    names = frozenset(BAND_NAMES if text is None else parse_names(text))
+    for name in sorted(names.difference(BAND_NAMES)):
+        raise BadRequest(f"There is no risk band '{name[:100]}'. {suggestion(name[:100], BAND_NAMES)}")
+    return None if len(names) == len(BAND_NAMES) else names
 
 
 def parse_crs(text: str, offered: Collection[str], parameter: str) -> str:

@@ -5,11 +5,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
+import orjson
 from anyio import CapacityLimiter
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
+
+from pipeline_risk.results.folder import DETAILS_FILE, SUMMARY_FILE
+from pipeline_risk.results.pages.facts import Facts
 
 from ..jobs.derived import Derived
 from ..jobs.dispatcher import Dispatcher
@@ -55,6 +59,15 @@ class Service:
         run = await run_in_threadpool(self.store.assessments.done, key)
         with self.reading(run):
             return Scores(run, self.shelf.index(await self.derived.file(run.id, INDEX_FILE)))
+
+    def summary(self, run: Run) -> dict[str, Any]:
+        with self.reading(run):
+            return orjson.loads((self.store.folders.result(run.id) / SUMMARY_FILE).read_bytes())
+
+    def typical(self, scores: "Scores") -> Facts:
+        with self.reading(scores.run):
+            details = self.store.folders.result(scores.run.id) / DETAILS_FILE
+            return Facts(self.shelf.typical(scores.run.id, scores.index, details))
 
     @contextmanager
     def reading(self, run: Run) -> Iterator[None]:

@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from .identity import hash_files
 from .tables import key
 
 _TILE_CELLS = 512
+_GLIMPSE_CELLS = 1024
 _BLOCK_CACHE_BYTES = 128 << 20
 
 
@@ -37,7 +40,7 @@ class Raster:
     """An open raster. Close it when done."""
 
     def __init__(self, path: Path) -> None:
-        self.name = path.name
+        self.name, self._path = path.name, path
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -54,7 +57,6 @@ class Raster:
         except InputError:
             self.close()
             raise
-        self.sha256 = hash_files(path)
         self.width: int = self._file.width
         self.height: int = self._file.height
         a, b, self._x0, d, e, self._y0 = tuple(self._file.transform)[:6]
@@ -63,6 +65,10 @@ class Raster:
 
     def close(self) -> None:
         self._file.close()
+
+    @cached_property
+    def sha256(self) -> str:
+        return hash_files(self._path)
 
     @property
     def fields(self) -> list[str]:
@@ -111,12 +117,38 @@ class Raster:
         """A window's values with the file's scale applied; NaN for nodata and outside the raster."""
         rows = max(window.row, 0), min(window.row + window.height, self.height)
         columns = max(window.column, 0), min(window.column + window.width, self.width)
-        try:
-            with rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_BYTES):
-                found = self._file.read(band, window=(rows, columns), masked=True)
-        except RasterioError:
-            raise InputError(f"{self.name} is damaged or cut short. Copy or download it again.") from None
+        found = self._cells(band, rows, columns)
         cells = np.full((window.height, window.width), np.nan)
         top, left = rows[0] - window.row, columns[0] - window.column
-        cells[top : top + found.shape[0], left : left + found.shape[1]] = found.astype(float).filled(np.nan)
-        return cells * self._file.scales[band - 1] + self._file.offsets[band - 1]
+        cells[top : top + found.shape[0], left : left + found.shape[1]] = found
+        return cells
+
+    def glimpse(self, band: int, column: Floats, row: Floats) -> Floats:
+        """The values at these places. Over a wide area they are those of cells nearby, which will do for a picture."""
+        values = np.full(len(column), np.nan)
+        inside = (column >= 0) & (column < self.width) & (row >= 0) & (row < self.height)
+        if inside.any():
+            places = [row[inside], column[inside]]
+            spans = [(int(axis.min()), int(axis.max()) + 1) for axis in places]
+            shape = tuple(min(end - start, _GLIMPSE_CELLS) for start, end in spans)
+            picked = [
+                np.minimum(((axis - start) * (size / (end - start))).astype(np.int64), size - 1)
+                for axis, (start, end), size in zip(places, spans, shape, strict=True)
+            ]
+            values[inside] = self._cells(band, spans[0], spans[1], shape)[tuple(picked)]
+        return values
+
+    def _cells(
+        self, band: int, rows: tuple[int, int], columns: tuple[int, int], shape: tuple[int, ...] | None = None
+    ) -> Floats:
+        try:
+            # GDAL would make a smaller shape from overviews, which may hold means of codes or sums of people.
+            avoided = shape and self._file.overviews(band)
+            with (
+                rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_BYTES),
+                rasterio.open(self._path, OVERVIEW_LEVEL="NONE") if avoided else nullcontext(self._file) as file,
+            ):
+                found = file.read(band, window=(rows, columns), out_shape=shape, masked=True)
+        except RasterioError:
+            raise InputError(f"{self.name} is damaged or cut short. Copy or download it again.") from None
+        return found.astype(float).filled(np.nan) * self._file.scales[band - 1] + self._file.offsets[band - 1]

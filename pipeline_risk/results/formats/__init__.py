@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-
-from ..map.page import write_map
+from ..pages.report import write_report
+from ..pages.saved_map import write_map
+from ..result import Result
 from .batches import Batches, batches
 from .delimited import write_csv
 from .geojson import write_geojson
@@ -18,7 +18,7 @@ from .qgis_style import write_qml
 from .shapefile import write_shapefile
 from .workbook import write_workbook
 
-Writer = Callable[[gpd.GeoDataFrame, dict[str, Any], Path], None]
+Writer = Callable[[Result, Path], None]
 BatchWriter = Callable[[Batches, dict[str, Any], Path], None]
 
 IN_BATCHES: dict[str, tuple[str, BatchWriter]] = {
@@ -33,12 +33,13 @@ IN_BATCHES: dict[str, tuple[str, BatchWriter]] = {
 
 
 def _from_table(write: BatchWriter) -> Writer:
-    return lambda segments, summary, path: write(partial(batches, segments), summary, path)
+    return lambda result, path: write(partial(batches, result.segments), result.summary, path)
 
 
 FORMATS: dict[str, tuple[str, Writer]] = {
     **{kind: (name, _from_table(write)) for kind, (name, write) in IN_BATCHES.items()},
     "html": ("map.html", write_map),
+    "report": ("report.html", write_report),
     "parquet": ("segments.parquet", write_geoparquet),
 }
 DEFAULT_FORMATS = ("geojson", "html")

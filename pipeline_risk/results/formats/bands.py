@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...models.muhlbauer.score import BANDS
-from ..map.measures import COLOURS, NOT_SCORED, band_labels
+from ..pages.measures import COLOURS, NOT_SCORED, band_labels
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,9 @@ def looks(summary: dict[str, Any]) -> list[Look]:
     return [
         *(
             Look(band, label, colour.lstrip("#"), width)
-            for band, label, colour, width in zip(BANDS, band_labels(summary), COLOURS, (6, 5, 4, 3, 2.5), strict=True)
+            for band, label, colour, width in zip(
+                BANDS, band_labels(summary), COLOURS[:-1], (6, 5, 4, 3, 2.5), strict=True
+            )
         ),
         Look(None, NOT_SCORED, "808080", 3),
     ]

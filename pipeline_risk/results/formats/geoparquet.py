@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..result import Result
 from .batches import ROWS_AT_ONCE
 
 
-def write_geoparquet(segments: gpd.GeoDataFrame, summary: dict[str, Any], path: Path) -> None:
-    segments.to_parquet(path, index=False, compression="zstd", row_group_size=20_000)
+def write_geoparquet(result: Result, path: Path) -> None:
+    result.segments.to_parquet(path, index=False, compression="zstd", row_group_size=20_000)
 
 
 def read_batches(path: Path) -> Iterator[gpd.GeoDataFrame]:

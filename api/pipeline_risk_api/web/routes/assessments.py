@@ -2,12 +2,9 @@
 
 from typing import Annotated, Any
 
-import orjson
 from anyio import to_thread
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-
-from pipeline_risk.results.folder import SUMMARY_FILE
 
 from ...settings import variable
 from ...store.assessments import Run, Status
@@ -107,8 +104,7 @@ def _in_brief(run: Run, links: Links) -> dict[str, Any]:
 def _in_full(run: Run, service: Service, links: Links) -> dict[str, Any]:
     document, summary = _in_brief(run, links), None
     if run.status == "done":
-        with service.reading(run):
-            summary = orjson.loads((service.store.folders.result(run.id) / SUMMARY_FILE).read_bytes())
+        summary = service.summary(run)
         features = links.to("collection", "application/json", "As OGC API Features", "collections", run.id)
         document["links"] += [features, *download_links(links, run.id)]
     return document | {

@@ -26,6 +26,8 @@ from ..links import Links
 from ..parameters import takes
 from ..responses import GEOJSON, Json, etag, not_modified
 from ..service import Scores, Service, TheService
+from ..workbench.map_page import map_page
+from ..workbench.rendering import wants_page
 
 router = APIRouter(prefix="/assessments/{id}", tags=["Results"], dependencies=takes(), responses=also(404, 409, 422))
 
@@ -42,24 +44,27 @@ class Download:
 
     @property
     def file(self) -> str:
-        return "map.html" if self.route == "map" else self.route
+        return self.route if "." in self.route else f"{self.route}.html"
 
 
 DOWNLOADS = (
     Download("map", "text/html", "Map"),
+    Download("report", "text/html", "Report"),
+    Download("map.html", "text/html", "Map as one file"),
+    Download("report.html", "text/html", "Report as one file"),
     Download("segments.geojson", GEOJSON, "GeoJSON", geojson_blocks),
     Download("segments.gpkg", "application/geopackage+sqlite3", "GeoPackage"),
     Download("segments.csv", "text/csv", "CSV", csv_blocks),
     Download("segments.xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "Excel"),
     Download("segments.shp.zip", "application/zip", "Shapefile"),
-    Download("segments.kmz", "application/vnd.google-earth.kmz", "KMZ"),
+    Download("segments.kmz", "application/vnd.google-earth.kmz", "KMZ for Google Earth"),
     Download("segments.parquet", "application/vnd.apache.parquet", "GeoParquet"),
     Download("segments.qml", "application/xml", "QGIS style"),
 )
 
 
 def download_links(links: Links, key: str) -> list[dict[str, str]]:
-    rels = {"map": "preview", "segments.qml": "stylesheet"}
+    rels = {"map": "preview", "report": "describedby", "segments.qml": "stylesheet"}
     return [
         links.to(rels.get(each.route, "enclosure"), each.media_type, each.title, "assessments", key, each.route)
         for each in DOWNLOADS
@@ -89,9 +94,12 @@ async def _send(download: Download, run: Run, request: Request, service: Service
     if unchanged := not_modified(request, tag):
         return unchanged
     headers = {"ETag": tag} if packed else {"ETag": tag, "Vary": "Accept-Encoding"}
-    if download.route != "map":
+    if download.route == "map":
+        headers["Vary"] = ", ".join(["Accept", *filter(None, [headers.get("Vary")])])
+    if "." in download.route:
         stem = ascii_stem(run.name or "") or "segments"
-        headers["Content-Disposition"] = f'attachment; filename="{stem}-{run.id[:8]}.{download.file.partition(".")[2]}"'
+        ending = download.file.removeprefix("segments") if download.file.startswith("seg") else f"-{download.file}"
+        headers["Content-Disposition"] = f'attachment; filename="{stem}-{run.id[:8]}{ending}"'
 
     path = service.store.folders.result(run.id) / SEGMENTS_FILE
     with service.reading(run):
@@ -107,6 +115,8 @@ async def _send(download: Download, run: Run, request: Request, service: Service
 
 def _add(download: Download) -> None:
     async def send(key: IdOrName, request: Request, service: TheService) -> Response:
+        if download.route == "map" and wants_page(request):
+            return await map_page(key, request, service, DOWNLOADS)
         return await _send(download, await run_in_threadpool(service.store.assessments.done, key), request, service)
 
     content: dict[str, Any] = {"content": {download.media_type: {}}}

@@ -1,29 +1,19 @@
 """The front door: the landing page, the API's description and its docs, and the health check."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.responses import HTMLResponse
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...refusals import Unavailable
-from ...store.assessments import latest_by_name
 from .. import documents
 from ..links import TheLinks
 from ..parameters import takes
 from ..responses import OPENAPI, Json
 from ..service import TheService
-from .downloads import DOWNLOADS
+from ..workbench.rendering import page, wants_page
+from ..workbench.study_page import study_page
 
 router = APIRouter(tags=["Service"])
-
-_TEMPLATES = Environment(loader=PackageLoader("pipeline_risk_api.web"), autoescape=True, undefined=StrictUndefined)
-_POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'self'"
-_SHOWN = 100
-
-
-def _page(template: str, **values: Any) -> Response:
-    return HTMLResponse(_TEMPLATES.get_template(template).render(values), headers={"Content-Security-Policy": _POLICY})
 
 
 @router.get(
@@ -35,11 +25,9 @@ def get_landing_page(
     links: TheLinks,
     f: Annotated[Literal["json", "html"] | None, Query(description="By default, as the Accept header asks")] = None,
 ) -> Response:
-    """Where a GIS client starts. A browser gets a web page."""
-    if f == "html" or (f is None and request.headers.get("accept", "").startswith("text/html")):
-        runs, total = service.store.assessments.page(None, None, _SHOWN, 0)
-        latest = {run.id for run in latest_by_name(runs).values()}
-        return _page("front.html", runs=runs, latest=latest, total=total, links=links, downloads=DOWNLOADS)
+    """Where a GIS client starts. A browser gets the workbench."""
+    if f == "html" or (f is None and wants_page(request)):
+        return study_page(request, service, None)
     return Json(
         {
             "title": "pipeline-risk",
@@ -63,8 +51,8 @@ def get_description(request: Request, links: TheLinks) -> Response:
 
 
 @router.get("/docs", include_in_schema=False)
-def get_docs() -> Response:
-    return _page("docs.html")
+def get_docs(request: Request) -> Response:
+    return page(request, "docs.html")
 
 
 @router.head("/health", include_in_schema=False)

@@ -2,37 +2,53 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Request, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 
 from pipeline_risk.results.properties import PROPERTIES
 
 from ...refusals import NotFound
 from ...scores import tiles
+from ...scores.orders import MEASURE_PROPERTIES
 from .. import documents
 from ..description import also
 from ..links import TheLinks
-from ..parameters import takes
+from ..parameters import parse_bands, parse_measure, query_of, takes
 from ..responses import VECTOR_TILE, Json, etag, not_modified
 from ..service import TheService
 from .collections import CollectionId, TheScores
 
 router = APIRouter(
-    prefix="/collections/{collectionId}", tags=["Vector tiles"], dependencies=takes(), responses=also(404, 409)
+    prefix="/collections/{collectionId}",
+    tags=["Vector tiles"],
+    dependencies=takes("measure", "bands"),
+    responses=also(404, 409),
 )
 
 _MERGED = "Whether the feature stands for a stretch, with the properties of the worst segment on it"
 
+MeasureName = Annotated[str | None, Query(description="What counts as worst, and is classed. By default, risk")]
+Bands = Annotated[str | None, Query(description="Only these risk bands, such as very_high,high; also not_scored")]
+
 
 @router.get("/tiles.json", response_model=documents.TileJson)
-def get_tilejson(key: CollectionId, service: TheService, links: TheLinks) -> Response:
+def get_tilejson(
+    key: CollectionId,
+    request: Request,
+    service: TheService,
+    links: TheLinks,
+    measure: MeasureName = None,
+    bands: Bands = None,
+) -> Response:
     """Its tiles are those of the run that is the latest now, so one map never mixes two runs."""
     run = service.store.assessments.done(key)
     fields = {name: PROPERTIES[name].description for name in tiles.PROPERTIES} | {"merged": _MERGED}
+    fields |= MEASURE_PROPERTIES if parse_measure(measure) else {}
+    parse_bands(bands)
     return Json(
         {
             "tilejson": "3.0.0",
             "name": run.facts["title"],
-            "tiles": [links.url("collections", run.id, "tiles", template="/{z}/{x}/{y}.pbf")],
+            "tiles": [links.url("collections", run.id, "tiles", query=query_of(request), template="/{z}/{x}/{y}.pbf")],
             "bounds": run.facts["bbox"],
             "minzoom": 0,
             "maxzoom": tiles.MAX_ZOOM,
@@ -57,12 +73,15 @@ def get_tile(
     scores: TheScores,
     request: Request,
     service: TheService,
+    measure: MeasureName = None,
+    bands: Bands = None,
 ) -> Response:
     """A Mapbox vector tile in Web Mercator, with y counted from the north."""
     if max(x, y) >= 2**z:
         raise NotFound(f"At zoom {z}, x and y run from 0 to {2**z - 1}.")
-    tag = "W/" + etag(scores.run.id, z, x, y)
+    asked = parse_measure(measure), parse_bands(bands)
+    tag = "W/" + etag(scores.run.id, measure, bands, z, x, y)
     if unchanged := not_modified(request, tag):
         return unchanged
-    tile = service.shelf.tile(scores.run.id, scores.index, z, x, y)
+    tile = service.shelf.tile(scores.run.id, scores.index, *asked, z, x, y)
     return Response(tile, 200 if tile else 204, {"ETag": tag}, VECTOR_TILE if tile else None)

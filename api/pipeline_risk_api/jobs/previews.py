@@ -1,0 +1,72 @@
+"""The task that reads one file of a study, to show it before anything is run."""
+
+from dataclasses import asdict
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from pipeline_risk.assessing import Progress
+from pipeline_risk.inputs.ceilings import Ceilings
+from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.inputs.values import Parser
+from pipeline_risk.proposals import propose_columns, propose_layer
+from pipeline_risk.reading import read_routes
+from pipeline_risk.results.pages.still_map import draw_map
+from pipeline_risk_layers.files.layers import open_layer
+from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.problems import InputError, Notices, counted
+from pipeline_risk_layers.projection import describe_crs
+
+from ..settings import Settings
+from .tasks import StoredStudy, refuse_changed
+from .vetting import vet
+from .worker import Task
+
+_LINE = ("#175ea8", 2.6)
+_MAP_HEIGHT = 900
+
+
+def previewing(study: StoredStudy, role: str, settings: Settings) -> Task:
+    ceilings = Ceilings(settings.max_vertices, settings.max_segments)
+    return Task(partial(_preview, study, role, settings.max_unpacked_mb, ceilings), study.reads())
+
+
+def _preview(
+    study: StoredStudy, role: str, max_unpacked_mb: float, ceilings: Ceilings, scratch: Path, report: Progress
+) -> dict[str, Any]:
+    path, source = study.paths()[role], study.inputs[role]
+    vet([] if "registered" in source else [path], max_unpacked_mb)
+    if role == "route":
+        return _route(path, study.settings, ceilings)
+    with open_layer(path, role, Notices()) as layer:
+        refuse_changed(source, layer.sha256)
+        if isinstance(layer, Raster):
+            holds = f"A raster of {layer.width:,} by {layer.height:,} cells"
+        elif shapely.get_num_coordinates(layer.shapes).any():
+            holds = counted(len(layer.shapes), ("point", "line", "polygon")[layer.dimensions.max()])
+        else:
+            raise InputError(f"{layer.name} holds no geometry.")
+        facts = {"holds": holds, "raster": isinstance(layer, Raster), "crs": describe_crs(layer.plane.crs)}
+        return facts | propose_layer(role, layer, built_in_constants())
+
+
+def _route(path: Path, settings: dict[str, Any], ceilings: Ceilings) -> dict[str, Any]:
+    notices, route_id = Notices(), settings.get("route_id")
+    file, id_column, routes, _ = read_routes(path, settings.get("crs"), route_id and str(route_id), notices, ceilings)
+    # A route's last vertex has the position of the next one's first, which starts a new line.
+    line = np.cumsum(np.append(False, np.diff(routes.position) == 0))
+    xy = np.column_stack([routes.lon, routes.lat])
+    return {
+        "length_m": routes.length_m,
+        "crs": describe_crs(file.plane.crs),
+        "features": len(file.shapes),
+        "routes": len(routes.ids),
+        "route_id": id_column and str(file.values(id_column).name),
+        "columns": [asdict(column) for column in propose_columns(file, Parser(built_in_constants(), date.today()))],
+        "notices": [asdict(notice) for notice in notices],
+        "map": draw_map(xy, line, np.zeros(line[-1] + 1), [_LINE], [], _MAP_HEIGHT),
+    }

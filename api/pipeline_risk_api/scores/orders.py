@@ -1,0 +1,59 @@
+"""A result's rows in order of one measure, and the rows in some risk bands."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from pipeline_risk.results.pages.measures import BAND_NAMES, MEASURES, NO_VALUE, RISK, without_population
+from pipeline_risk_layers.arrays import Bools, Floats
+
+from .index import Index
+
+MEASURE_PROPERTIES = {
+    "class": "The measure's class, from 0, the worst, to 4; absent where it has no value",
+    "value": "The measure's value, or its class if it is a text",
+    "population_known": "False where the segment was scored without population data",
+}
+
+
+@dataclass(frozen=True)
+class Order:
+    worst_first: NDArray[np.int32]
+    standing: NDArray[np.int32]
+    """Each row's place in `worst_first`."""
+    looks: NDArray[np.uint8]
+    """Rows that are drawn alike have the same number: twice their class, plus 1 if hollow."""
+    values: Floats | None
+
+    @classmethod
+    def of(cls, index: Index, name: str | None) -> "Order":
+        """Without a measure it is by risk, and adds no property to a tile."""
+        looks = 2 * MEASURES[name or RISK].classes(index.table)
+        if name is None:
+            return cls(index.worst_first, index.standing, looks, None)
+        worst_first = MEASURES[name].worst_first(index.table, index.worst_first)
+        standing = np.empty_like(worst_first)
+        standing[worst_first] = np.arange(index.count)
+        return cls(worst_first, standing, looks + without_population(index.table), MEASURES[name].values(index.table))
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in vars(self).values() if each is not None)
+
+    def properties(self, rows: NDArray[Any]) -> dict[str, Any]:
+        if self.values is None:
+            return {}
+        classes, hollow = np.divmod(self.looks[rows], 2)
+        columns = (
+            pa.array(classes, mask=classes == NO_VALUE),
+            pa.array(self.values[rows], from_pandas=True),
+            hollow == 0,
+        )
+        return dict(zip(MEASURE_PROPERTIES, columns, strict=True))
+
+
+def in_bands(index: Index, bands: frozenset[str]) -> Bools:
+    return np.array([band in bands for band in BAND_NAMES])[MEASURES[RISK].classes(index.table)]

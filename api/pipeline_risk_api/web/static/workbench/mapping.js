@@ -1,0 +1,67 @@
+// The table that says which input each column of the route gives, and in what unit.
+import { find, findAll } from "viewer/dom.js";
+
+const { units, columns: earlierColumns } = JSON.parse(find("#data").textContent);
+const rows = () => findAll("[data-column]");
+const choice = (row) => ({ column: row.dataset.column, input: find(".input", row).value, unit: find(".unit", row).value });
+
+function offerUnits(row, chosen) {
+  const select = find(".unit", row), names = units[find(".input", row).value] ?? [];
+  const options = [new Option("Choose…", "?"), ...names.map((name) => new Option(name)), new Option("Each value has its own", "")];
+  select.replaceChildren(...options);
+  Object.assign(select, { hidden: !names.length, value: names.length ? chosen : "" });
+}
+
+/** Tells each input of step 3 that a column comes before it. */
+export function noteColumns() {
+  const used = rows().map(choice);
+  for (const note of findAll(".from-column")) {
+    const column = used.find(({ input }) => input === note.closest("[data-set]").dataset.set)?.column;
+    Object.assign(note, { hidden: column === undefined, textContent: `From the column ${column}. This fills only its blanks.` });
+  }
+}
+
+/** What the user has chosen, by column. It outlives the table, which each new reading of the route replaces. */
+const edits = new Map();
+
+export function fillMapping() {
+  for (const row of rows()) {
+    const { input, unit } = edits.get(row.dataset.column) ?? row.dataset;
+    find(".input", row).append(find("#mapping template").content.cloneNode(true));
+    find(".input", row).value = input;
+    offerUnits(row, unit);
+    if (edits.has(row.dataset.column)) find(".guess", row)?.remove();
+    if (input && row.closest("details")) row.closest("details").open = true;
+    row.addEventListener("change", ({ target }) => {
+      if (target.matches(".input")) offerUnits(row, "?");
+      find(".guess", row)?.remove();
+      edits.set(row.dataset.column, choice(row));
+      noteColumns();
+    });
+  }
+  noteColumns();
+}
+
+export const forgetMapping = () => edits.clear();
+
+/** Each fault as [row, message]. */
+export function mappingFaults() {
+  return rows().flatMap((row, at) => {
+    const { input, unit } = choice(row), twin = rows().slice(0, at).map(choice).find((each) => each.input === input);
+    if (input && twin) return [[row, `The column ${twin.column} already gives this input. Keep one.`]];
+    return input && unit === "?" ? [[row, "Choose the unit of this column."]] : [];
+  });
+}
+
+/** The study's `column` setting. A rerun merges it, so whatever the earlier run named is first removed. */
+export function mappingSetting() {
+  const setting = Object.fromEntries(earlierColumns.map((input) => [input, null]));
+  const automatic = JSON.parse(find("#mapping")?.dataset.automatic ?? "{}");
+  for (const input of Object.keys(automatic)) setting[input] = "";
+  for (const { column, input, unit } of rows().map(choice).filter(({ input }) => input)) {
+    // Left to itself, a column that is known by its name has its odd values reported rather than refused.
+    const asNamed = automatic[input]?.[0] === column && automatic[input][1] === unit;
+    setting[input] = asNamed ? null : unit ? `${column}:${unit}` : column;
+  }
+  return setting;
+}

@@ -1,0 +1,1 @@
+"""The pages for browsers, and the routes under /workbench that only those pages use."""

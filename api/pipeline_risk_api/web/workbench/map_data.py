@@ -1,0 +1,112 @@
+"""What the map page asks for as it is used, apart from the lines, which are the service's vector tiles."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from numpy.typing import NDArray
+
+from pipeline_risk.results.details import rows_in_file
+from pipeline_risk.results.folder import DETAILS_FILE
+from pipeline_risk.results.pages.facts import Facts
+from pipeline_risk.results.pages.measures import MEASURES, RISK, places
+from pipeline_risk.results.pages.sheet import leaders, packed, sheet, stretches
+from pipeline_risk.results.pages.why import why
+from pipeline_risk_layers.pictures import Tile
+
+from ...jobs.tasks import StoredStudy
+from ...jobs.underlays import painting, preparing
+from ...refusals import NotFound
+from ...scores.index import Index
+from ...scores.tiles import DEEPEST_ZOOM
+from ..parameters import parse_bands, parse_measure
+from ..responses import Json, etag, not_modified
+from ..routes.collections import CollectionId, TheScores
+from ..service import TheService
+
+router = APIRouter(prefix="/workbench/{collectionId}", include_in_schema=False)
+
+MOST_IN_A_PROFILE = 10_000
+
+
+def _sheet(index: Index, rows: NDArray[np.integer], first: NDArray[np.int64] | None = None) -> dict[str, object]:
+    segments, first = index.table.take(rows), np.arange(len(rows)) if first is None else first
+    return packed(sheet(segments, first, index.lines(rows[leaders(segments, first)])))
+
+
+def _rows_of_route(index: Index, route_id: str) -> NDArray[np.int64]:
+    return np.flatnonzero(index.columns["route_id"].indices.to_numpy() == index.code_of("route_id", route_id))
+
+
+@router.get("/ranking")
+def ranking(
+    scores: TheScores,
+    service: TheService,
+    count: Annotated[int, Query(ge=1, le=1000)],
+    one_a_place: bool,
+    measure: str = RISK,
+    bands: str | None = None,
+) -> Response:
+    run_id, index = scores.run.id, scores.index
+    order = service.shelf.order(run_id, index, parse_measure(measure)).worst_first
+    if (kept := service.shelf.in_bands(run_id, index, parse_bands(bands))) is not None:
+        order = order[kept[order]]
+    rows = np.array(places(index.table, order, count), np.int64) if one_a_place else order[:count]
+    return Json({"lengths": MEASURES[measure].lengths_m(index.table), "sheet": _sheet(index, rows)})
+
+
+@router.get("/route")
+def route(scores: TheScores, id: str) -> Response:
+    if not len(rows := _rows_of_route(scores.index, id)):
+        raise NotFound(f"There is no route '{id[:200]}' here.")
+    return Json(_sheet(scores.index, rows, stretches(np.array([0]), len(rows), MOST_IN_A_PROFILE)))
+
+
+@router.get("/segment")
+def segment(scores: TheScores, service: TheService, id: str | None = None) -> Response:
+    """By its own id, or the worst of a route, or the worst of all."""
+    run, index = scores.run, scores.index
+    row = index.worst_first[0] if id is None else index.row_of(id)
+    if row is None:
+        if not len(rows := _rows_of_route(index, id or "")):
+            return Json({"missing": f"There is no segment or route '{(id or '')[:200]}' here."})
+        row = rows[index.standing[rows].argmin()]
+    with service.reading(run):
+        details = service.store.folders.result(run.id) / DETAILS_FILE
+        facts = Facts(rows_in_file(details, index.values("segment_id", np.array([row]))))
+    return Json(
+        {
+            "facts": packed(facts.columns() | why(facts, service.typical(scores), service.summary(run))),
+            "sheet": _sheet(index, np.array([row])),
+            "line": index.xy[index.starts[row] : index.starts[row + 1]].tolist(),
+        }
+    )
+
+
+@router.get("/layers/{role}/{z}/{x}/{y}.png")
+async def layer_tile(
+    key: CollectionId,
+    role: Literal["population", "land_use", "soil"],
+    z: Annotated[int, Path(ge=0, le=DEEPEST_ZOOM)],
+    x: Annotated[int, Path(ge=0)],
+    y: Annotated[int, Path(ge=0)],
+    request: Request,
+    service: TheService,
+) -> Response:
+    run = await run_in_threadpool(service.store.assessments.done, key)
+    if role not in run.inputs or max(x, y) >= 2**z:
+        raise NotFound(f"Assessment {run.id} has no {role} layer, or there is no such tile.")
+    tag = etag(run.id, role, z, x, y)
+    if unchanged := not_modified(request, tag):
+        return unchanged
+    summary = await run_in_threadpool(service.summary, run)
+    used = next(file for file in summary["read"] if file["role"] == role)
+    study = StoredStudy(service.store.folders.inputs(run.id), run.name, run.settings, run.inputs)
+    with service.reading(run):
+        name = f"{role}.arrow"
+        prepared = await service.derived.file(run.id, name, preparing(study, used, name, service.settings))
+        name = f"{role}-{z}-{x}-{y}.png"
+        task = painting(study, used, prepared, Tile(z, x, y), name, service.settings)
+        picture = await run_in_threadpool((await service.derived.file(run.id, name, task)).read_bytes)
+    return Response(picture, headers={"ETag": tag}, media_type="image/png")

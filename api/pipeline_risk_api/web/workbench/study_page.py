@@ -1,0 +1,50 @@
+"""The form for a study, new or changed from an earlier one, and the list of past assessments."""
+
+from typing import Any
+
+from fastapi import Request, Response
+
+from pipeline_risk.inputs.units import unit_names
+from pipeline_risk.surroundings.further import KINDS
+
+from ...store.assessments import Run, latest_by_name
+from ...uploads.requests import LAYER_ROLES, LAYER_SETTINGS
+from ..service import Service
+from .controls import controls, parser
+from .rendering import page
+
+LISTED = 12
+
+
+def past(service: Service, count: int) -> dict[str, Any]:
+    runs, total = service.store.assessments.page(None, None, count, 0)
+    return {"runs": runs, "total": total, "latest": {run.id for run in latest_by_name(runs).values()}}
+
+
+def study_page(request: Request, service: Service, earlier: Run | None) -> Response:
+    settings, layers = earlier.settings if earlier else {}, service.store.layers.every()
+    reader, error = parser(), earlier.error if earlier else None
+    return page(
+        request,
+        "study.html",
+        earlier=earlier,
+        settings=settings,
+        inputs=earlier.inputs if earlier else {},
+        controls=controls(settings.get("set", {})),
+        # A layer that was stored with the settings of one kind is not offered as another.
+        stored={
+            role: [each for each in layers if not each.settings or role in map(LAYER_SETTINGS.get, each.settings)]
+            for role in LAYER_ROLES
+        },
+        data={
+            "earlier": earlier and earlier.id,
+            "further": KINDS,
+            "columns": [found[0].name for name in settings.get("column", {}) if (found := reader.find(name))],
+            "failure": error["message"] if error and error["reason"] != "cancelled" else None,
+            "units": {
+                name: unit_names(field.dimension) if field.kind == "quantity" else []
+                for name, field in reader.fields.items()
+            },
+        },
+        **past(service, LISTED),
+    )

@@ -1,0 +1,118 @@
+"""What the study page asks for: previews of its files, the example, and the list of past assessments."""
+
+import re
+import tomllib
+from io import BytesIO
+from typing import Annotated, Any
+
+import orjson
+from anyio import to_thread
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+
+from pipeline_risk.example.surabaya import write_example
+from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.proposals import Column
+from pipeline_risk.surroundings.land_use import schemes
+from pipeline_risk.surroundings.soil import SOIL_KINDS
+from pipeline_risk_layers.files.tables import key
+
+from ...jobs.tasks import StoredStudy
+from ...refusals import NotFound
+from ...store.assessments import Run
+from ...uploads.receiving import Form, received
+from ...uploads.requests import LAYER_ROLES, LAYER_SETTINGS, STUDY_FIELDS
+from ..responses import Json
+from ..service import Service, TheService
+from .controls import as_chosen, controls
+from .rendering import fragment, page
+from .study_page import LISTED, past, study_page
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.get("/assessments/{run_id}/change")
+def change(run_id: str, request: Request, service: TheService) -> Response:
+    try:
+        return study_page(request, service, service.store.assessments.get(run_id))
+    except NotFound:
+        return page(request, "missing.html", 404)
+
+
+@router.get("/workbench/past")
+def list_past(request: Request, service: TheService, count: Annotated[int, Query(ge=1, le=10**6)] = LISTED) -> Response:
+    return fragment(request, "past.html", **past(service, count))
+
+
+@router.post("/workbench/preview/{role}")
+async def preview(role: str, request: Request, service: TheService, earlier: str | None = None) -> Response:
+    """Of the file in the form, or else of that of the earlier run."""
+    if role not in ("route", *LAYER_ROLES):
+        raise NotFound(f"There is no preview of '{role[:100]}'.")
+    run = await run_in_threadpool(service.store.assessments.get, earlier) if earlier else None
+    async with received(request, (role, "settings"), service.settings.max_upload_mb) as form:
+        study, found = await to_thread.run_sync(service.admission.preview, role, form, run, limiter=service.describing)
+    if role == "route":
+        return await run_in_threadpool(_route_preview, request, study, found, run)
+    return await run_in_threadpool(_layer_preview, request, role, study, found, run)
+
+
+def _route_preview(request: Request, study: StoredStudy, found: dict[str, Any], earlier: Run | None) -> Response:
+    columns = [Column(**column) for column in found["columns"]]
+    # For each input that a column would give by its name alone: that column, and its unit.
+    automatic = {each.input: [each.name, "" if each.guessed else each.unit or ""] for each in columns if each.automatic}
+    names = [column.name for column in columns]
+    if earlier:
+        columns = as_chosen(columns, study.settings.get("column", {}))
+    values: dict[str, Any] = {
+        "columns": columns,
+        "automatic": automatic,
+        "names": names,
+        "topics": controls({})["every"],
+    }
+    values["has_id_column"] = "route_id" in map(key, names)
+    return fragment(request, "route_preview.html", **found | values)
+
+
+def _layer_preview(
+    request: Request, role: str, study: StoredStudy, found: dict[str, Any], earlier: Run | None
+) -> Response:
+    given = {option: value for option, value in study.settings.items() if LAYER_SETTINGS.get(option) == role}
+    chosen = found["proposed"] | given
+    if earlier:
+        # What an earlier run left unsaid was not a guess of ours, but the default.
+        chosen |= {"population_kind": "count", "land_use_scheme": "names"} | given
+    soil = {key(kind): str(field) for kind, field in chosen.get("soil_field", {}).items()}
+    ohm_m = re.search(r"ohm_?m$", key(soil.get("resistivity", ""))) is not None
+    if soil.get("resistivity", "") not in ("", *found["fields"]):
+        soil["resistivity"] = soil["resistivity"].rpartition(":")[0] or soil["resistivity"]
+    return fragment(
+        request,
+        "layer_preview.html",
+        ohm_m=ohm_m,
+        role=role,
+        chosen=chosen | {"soil_field": soil},
+        guessed=not earlier and "land_use_scheme" not in given,
+        own_scheme=study.inputs.get("land_use_scheme"),
+        schemes=list(schemes(built_in_constants())),
+        soil_kinds=SOIL_KINDS,
+        **found,
+    )
+
+
+@router.post("/workbench/example")
+async def run_example(service: TheService) -> Response:
+    run = await to_thread.run_sync(_admit_example, service, limiter=service.checking)
+    service.dispatcher.wake()
+    return Json({"id": run.id}, 202)
+
+
+def _admit_example(service: Service) -> Run:
+    """As if its files had been uploaded."""
+    with service.store.folders.scratch() as folder:
+        study = tomllib.loads(write_example(folder).read_text(encoding="utf-8"))
+        study |= study.pop("layer")
+        names = {role: study.pop(role) for role in STUDY_FIELDS if role != "name" and role in study}
+        files = {role: [UploadFile(BytesIO((folder / n).read_bytes()), filename=n)] for role, n in names.items()}
+    return service.admission.assessment(Form(files, {"settings": orjson.dumps(study).decode()}), None)

@@ -1,0 +1,173 @@
+"""How a route's columns and a layer's fields might be read, for a user to confirm.
+
+A guess is only ever a proposal: an assessment never acts on one unasked. Where a unit or a scheme could well be
+something else, none is proposed.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.files.vectors import Vector
+from pipeline_risk_layers.joining import id_text
+from pipeline_risk_layers.problems import listing
+
+from .inputs.fields import Field
+from .inputs.units import DIMENSIONS, find_unit
+from .inputs.values import Parser, is_unknown
+from .models.columns import Constants
+from .surroundings import land_use, population, soil
+from .surroundings.attached import fields_like, read_each
+
+_LIKELY_NAMES = {
+    "product": r"(commodity|cmdty|product|fuel|substance)_?(1|type|name|desc)?",
+    "diameter": r"(pipe_?|out(side|er)?_?)?(diameter|diam|dia|od)",
+    "wall_thickness": r"wall_?(thick(n|ne|ness)?|thk)|wt|thickness",
+    "maop": r"maop|mapo|max_?(op_?)?press(ure)?",
+    "operating_pressure": r"op(er)?_?press(ure)?",
+    "grade": r"(pipe|steel)_?grade",
+    "cover": r"depth_?(of_?)?cov(er)?|cover_?depth",
+}
+_LIKELY_RANGES: dict[str, dict[str, tuple[float, float]]] = {
+    "diameter": {"in": (2, 48), "mm": (100, 1500)},
+    "wall_thickness": {"in": (0.1, 1), "mm": (3, 40)},
+}
+"""Where the median of a column of bare numbers tells its unit."""
+_GLIMPSE_CELLS = 300
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    examples: str
+    input: str = ""
+    unit: str | None = None
+    """Empty where the values need none or carry their own, and None where the user must say."""
+    automatic: bool = False
+    """An assessment would read it as this input without being told to."""
+    guessed: str = ""
+    """Which of `input` and `unit` is a guess."""
+
+
+def propose_columns(route: Vector, parser: Parser) -> list[Column]:
+    known = {name: _known(route.values(name)) for name in route.fields}
+    named = {name: found for name in route.fields if len(known[name]) and (found := parser.find(name))}
+    taken, columns = {field.name for field, _ in named.values()}, []
+    for name, values in known.items():
+        field, unit = named.get(name) or _likely(name, values, parser, taken) or (None, "")
+        if field is None:
+            columns.append(Column(name, _examples(values)))
+            continue
+        taken.add(field.name)
+        told = _unit_of(field, unit, values)
+        guess = _likely_unit(field, values) if told is None else None
+        guessed = " and ".join([*(["input"] if name not in named else []), *(["unit"] if guess else [])])
+        columns.append(Column(name, _examples(values), field.name, guess or told, name in named, guessed))
+    return columns
+
+
+def usual_unit(name: str, field: Field) -> str | None:
+    """A unit in any spelling, by its usual name."""
+    found = find_unit(name, field.dimension)
+    return next((usual for usual, unit in DIMENSIONS[field.dimension].items() if unit is found), None)
+
+
+def _known(values: pd.Series) -> pd.Series:
+    values = values.dropna()
+    if values.dtype == object:
+        values = values.map(lambda value: str(value) if np.ndim(value) or isinstance(value, dict) else value)
+    return values[~values.isin([value for value in values.unique()[:1000] if is_unknown(value)])]
+
+
+def _examples(values: pd.Series) -> str:
+    if not len(values):
+        return "empty"
+    if values.dtype.kind in "fiu" and values.nunique() > 4:
+        low, high = (id_text(float(f"{value:.6g}")) for value in (values.min(), values.max()))
+        return f"{low} to {high}"
+    commonest = values.value_counts().index
+    texts = [id_text(float(f"{value:.6g}") if isinstance(value, float) else value) for value in commonest[:3]]
+    return listing([*(text if len(text) <= 30 else f"{text[:29]}…" for text in texts), *commonest[3:]], 3)
+
+
+def _likely(name: str, values: pd.Series, parser: Parser, taken: set[str]) -> tuple[Field, str] | None:
+    for likely, pattern in _LIKELY_NAMES.items():
+        field = parser.fields[likely]
+        found = re.fullmatch(rf"(?:{pattern})(?:_?(?P<unit>[a-z]{{1,4}}))?", key(name))
+        if not found or likely in taken or not len(values):
+            continue
+        if field.kind == "quantity":
+            if not found["unit"] or find_unit(found["unit"], field.dimension):
+                return field, found["unit"] or ""
+            continue
+        # A name alone is too little to go on, so most values must be known answers.
+        counts = values.value_counts()[:50]
+        codes = read_each(counts.index.tolist(), lambda value: parser.parse(parser.fields[likely], value))[0]  # noqa: B023
+        if counts[codes < len(field.choices)].sum() > len(values) / 2:
+            return field, ""
+    return None
+
+
+def _unit_of(field: Field, in_name: str, values: pd.Series) -> str | None:
+    if field.kind != "quantity" or field.dimension in ("number", "cost"):
+        return ""
+    if in_name:
+        return usual_unit(in_name, field)
+    return "" if pd.to_numeric(values, errors="coerce").fillna(0).eq(0).all() else None
+
+
+def _likely_unit(field: Field, values: pd.Series) -> str | None:
+    numbers = pd.to_numeric(values, errors="coerce")
+    median, most = numbers[numbers > 0].median(), numbers.max()
+    ranges = _LIKELY_RANGES.get(field.name, {})
+    return next((unit for unit, (low, high) in ranges.items() if low <= median <= high and most <= 2 * high), None)
+
+
+def propose_layer(role: str, layer: Layer, model: Constants) -> dict[str, Any]:
+    """Its fields with examples of their values, and settings for a study."""
+    values = {name: _known(_glimpse(layer, name)) for name in layer.fields[:200]}
+
+    def only(pattern: str) -> str | None:
+        candidates = layer.fields if len(layer.fields) == 1 else fields_like(layer, pattern)
+        return candidates[0] if len(candidates) == 1 else None
+
+    settings: dict[str, Any] = {}
+    if role == "population":
+        field = only(population.FIELD_NAMES)
+        dense = re.search(population.DENSITY_NAMES, key(f"{field} {layer.name}"))
+        settings = {"population_field": field, "population_kind": "density" if dense else "count"}
+    elif role == "land_use":
+        field = only(land_use.FIELD_NAMES)
+        scheme = _likely_scheme(values[field], layer.name, model) if field in values else None
+        settings = {"land_use_field": field, "land_use_scheme": scheme}
+    elif role == "soil":
+        matches = {kind: fields_like(layer, pattern) for kind, pattern in soil.FIELD_NAMES.items()}
+        settings = {"soil_field": {kind: found[0] for kind, found in matches.items() if len(found) == 1}}
+    return {"fields": {name: _examples(each) for name, each in values.items()}, "proposed": settings}
+
+
+def _glimpse(layer: Layer, field: str) -> pd.Series:
+    if not isinstance(layer, Raster):
+        return layer.values(field)
+    across, down = (np.linspace(0.5, size - 0.5, _GLIMPSE_CELLS) for size in (layer.width, layer.height))
+    return pd.Series(layer.glimpse(layer.band(field), *(axis.ravel() for axis in np.meshgrid(across, down))))
+
+
+def _likely_scheme(values: pd.Series, file_name: str, model: Constants) -> str | None:
+    counts = values[values != 0].value_counts()[:500]
+    codes = counts.index.map(land_use.code_of)
+    fitting = []
+    for name, groups in land_use.schemes(model).items():
+        held = {land_use.code_of(code) for group in groups.values() for code in group}
+        if counts[codes.isin(held)].sum() > 0.9 * counts.sum():
+            fitting.append(name)
+    # Any legend that counts from 1 fits the values of CORINE's raster, and a few small codes fit several schemes.
+    if all(code.isdigit() and int(code) <= 50 for code in codes):
+        fitting = [name for name in fitting if name in key(file_name).replace("clc", "corine")]
+    return fitting[0] if len(fitting) == 1 or "names" in fitting else None

@@ -1,1 +1,0 @@
-"""map.html: one file that works from disk, with no network."""

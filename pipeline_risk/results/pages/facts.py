@@ -1,0 +1,99 @@
+"""What lies behind some segments' scores, as a column for each fact and a row for each segment."""
+
+import json
+from datetime import date
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from pipeline_risk_layers.arrays import Bools, Floats
+
+from ...inputs.fields import Field
+from ...inputs.model_file import built_in_constants
+from ...inputs.registry import registry
+from ...models.columns import Origin
+from ...models.muhlbauer.items import lineage
+from ..details import METADATA_KEY
+from ..segments import significant
+from .glossary import words
+
+_SHOWN = (
+    "segment_id", "route_id", "from_m", "to_m", "risk_band", "risk_rank", "relative_risk_score", "index_sum",
+    "leak_impact_factor", "impact_radius_m", "people_in_radius", "cof_damage_area_m2", "cof_injury_area_m2",
+    "cof_category", "cof_usd", "product", "diameter_mm", "maop_bar",
+)  # fmt: skip
+_GOVERNED_BY = {"hole": "area", "cost": "cost"}
+
+
+@cache
+def fields() -> dict[str, Field]:
+    """Only for what no model file changes: names, descriptions, and the item that each input serves."""
+    return registry(built_in_constants())
+
+
+class Facts:
+    """From rows of the details. Where a segment has several pieces, each fact is from the one that governs it."""
+
+    def __init__(self, rows: pa.Table) -> None:
+        metadata = json.loads(rows.schema.metadata[METADATA_KEY])
+        self.items: dict[str, dict[str, Any]] = {entry["item"]: entry for entry in metadata["items"]}
+        self.inputs: dict[str, dict[str, Any]] = metadata["inputs"]
+        self._rows = rows
+        self._governing = {by: rows[f"governs.{by}"].to_numpy() for by in ("risk", *_GOVERNED_BY.values())}
+        self._read: dict[str, NDArray[Any]] = {}
+        self.count = int(self._governing["risk"].sum())
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._read:
+            governing = self._governing[_GOVERNED_BY.get(name.partition(".")[0], "risk")]
+            self._read[name] = self._rows[name].to_numpy()[governing]
+        return self._read[name]
+
+    def origin(self, name: str) -> NDArray[Any]:
+        return self[f"origin.{name}"] if name in self.inputs else np.full(self.count, Origin.ABSENT)
+
+    def given(self, item: str) -> Bools:
+        """Where the item was given as points."""
+        return self.origin(f"{item}_points") != Origin.ABSENT
+
+    def points(self, item: str) -> Floats:
+        """NaN under a section that was given as points, since the item then took no part in the score."""
+        hidden = np.any([self.given(above) for above in lineage(item)[1:]], axis=0)
+        return np.where(hidden, np.nan, self[f"points.{item}"])
+
+    def unit(self, name: str) -> str:
+        """As a key of `quantities.UNITS`."""
+        return "m deep" if name == "cover" else self.inputs[name]["unit"]
+
+    def value(self, name: str) -> NDArray[Any]:
+        """An input as a number in its `unit`, or as words."""
+        field, values = self.inputs[name], self[f"input.{name}"]
+        if not field["labels"] and field["kind"] != "date":
+            return significant(np.round((values - field["offset"]) / field["scale"], 9), 6)
+        found, distinct = pd.factorize(values)
+        if field["kind"] == "date":
+            texts = [date.fromordinal(int(day)).isoformat() for day in distinct]
+        else:
+            texts = [field["labels"][int(code)] for code in distinct]
+        return np.array([*texts, None], dtype=object)[found]
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """All that the viewer's details show."""
+        numbers = [name for name in self._rows.column_names if name.startswith(("hole.", "cost."))]
+        return {
+            **{name: self[f"segment.{name}"] for name in _SHOWN},
+            **{name: self[name] for name in ("piece.from_m", "piece.to_m")},
+            **{name: significant(self[name].astype(float), 4) for name in numbers},
+            **{f"points.{item}": significant(self.points(item), 4) for item in self.items},
+            **{f"origin.{name}": self.origin(name) for name in self.inputs},
+            **{f"input.{name}": self.value(name) for name in self.inputs},
+        }
+
+    def answers(self, name: str) -> dict[str, str]:
+        """The words for an input's answers. A product that the model does not know is the user's text, and has none."""
+        known = fields()[name].choices if name == "product" else self.inputs[name]["labels"] or ()
+        return {label: words(label) for label in known}

@@ -1,0 +1,64 @@
+"""Numbers as people read them, in metric or US units. static/units.js reads the same table, and rounds alike."""
+
+import math
+from typing import NamedTuple
+
+from ...models.conversions import FOOT_M, INCH_M, MILE_M, POUND_KG, PSI_PA
+
+
+class Shown(NamedTuple):
+    """Shown number = value x scale + offset."""
+
+    label: str
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+_BARREL_M3 = 42 * 231 * INCH_M**3
+
+UNITS: dict[str, tuple[Shown, Shown]] = {
+    "m": (Shown("m"), Shown("ft", 1 / FOOT_M)),
+    "m deep": (Shown("m"), Shown("in", 1 / INCH_M)),
+    "m along": (Shown("km", 1e-3), Shown("mi", 1 / MILE_M)),
+    "mm": (Shown("mm"), Shown("in", 1e-3 / INCH_M)),
+    "in": (Shown("mm", 1e3 * INCH_M), Shown("in")),
+    "km": (Shown("km"), Shown("mi", 1e3 / MILE_M)),
+    "m2": (Shown("m²"), Shown("ft²", FOOT_M**-2)),
+    "bar": (Shown("bar"), Shown("psi", 1e5 / PSI_PA)),
+    "MPa": (Shown("MPa"), Shown("ksi", 1e3 / PSI_PA)),
+    "degC": (Shown("°C"), Shown("°F", 1.8, 32)),
+    "kg": (Shown("kg"), Shown("lb", 1 / POUND_KG)),
+    "kg/s": (Shown("kg/s"), Shown("lb/s", 1 / POUND_KG)),
+    "/km2": (Shown("per km²"), Shown("per mi²", (MILE_M / 1e3) ** 2)),
+    "usd/m2": (Shown("USD/m²"), Shown("USD/ft²", FOOT_M**2)),
+    "usd/m3": (Shown("USD/m³"), Shown("USD/bbl", _BARREL_M3)),
+    "usd/day": (Shown("USD/day"), Shown("USD/day")),
+}
+"""By the unit that a value is held in: how it is shown in metric, and in US units. Any other is shown as it is."""
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To that many significant figures, but with every whole digit and at most four decimals."""
+    size = math.floor(math.log10(abs(value))) if value else 0
+    text = f"{value:,.{min(max(digits - 1 - size, 0), 4)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def dollars(value: float) -> str:
+    rounded = float(f"{value:.3g}")
+    scale, suffix = next((pair for pair in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if rounded >= pair[0]), (1, ""))
+    return f"${number(rounded / scale)}{suffix}"
+
+
+def both(value: float, unit: str, digits: int = 3) -> tuple[str, str]:
+    """In metric, and in US units."""
+    metric, us = (
+        f"{number(value * shown.scale + shown.offset, digits)} {shown.label}".strip()
+        for shown in UNITS.get(unit, (Shown(unit), Shown(unit)))
+    )
+    return metric, us
+
+
+def either(value: float, unit: str, digits: int = 3) -> str:
+    """`{72 m|236 ft}`, from which a page picks one. A sentence that holds this must hold no text of the user's."""
+    return "{{{}|{}}}".format(*both(value, unit, digits))

@@ -1,0 +1,77 @@
+// Numbers as people read them. quantities.py has the table of units, and rounds alike.
+import { NO_VALUE, RISK } from "viewer/columns.js";
+
+export function number(value, digits = 3) {
+  const size = value ? Math.floor(Math.log10(Math.abs(value))) : 0;
+  return value.toLocaleString("en-US", { maximumFractionDigits: Math.min(Math.max(digits - 1 - size, 0), 4) });
+}
+
+export function dollars(value) {
+  const rounded = Number(value.toPrecision(3));
+  const [scale, suffix] = [[1e9, "B"], [1e6, "M"], [1e3, "k"]].find(([least]) => rounded >= least) ?? [1, ""];
+  return `$${number(rounded / scale)}${suffix}`;
+}
+
+export class Units {
+  constructor(table, system) {
+    Object.assign(this, { table, column: system === "us" ? 1 : 0 });
+  }
+
+  #shown(unit) {
+    return this.table[unit]?.[this.column] ?? [unit, 1, 0];
+  }
+
+  label(unit) {
+    return this.#shown(unit)[0];
+  }
+
+  converted(value, unit) {
+    const [, scale, offset] = this.#shown(unit);
+    return value * scale + offset;
+  }
+
+  bare(value, unit, digits) {
+    return unit === "usd" ? dollars(value) : number(this.converted(value, unit), digits);
+  }
+
+  quantity(value, unit, digits) {
+    return unit === "usd" ? dollars(value) : `${this.bare(value, unit, digits)} ${this.label(unit)}`.trim();
+  }
+
+  chainage(metres, decimals = 2) {
+    return this.converted(metres, "m along").toFixed(decimals);
+  }
+
+  stretch(from, to) {
+    const decimals = to - from < 50 ? 4 : 3;
+    return `${this.chainage(from, decimals)} to ${this.chainage(to, decimals)} ${this.label("m along")}`;
+  }
+
+  /** A sentence from why.py, in which {72 m|236 ft} stands for either. */
+  sentence(text) {
+    return text.replace(/\{(.*?)\|(.*?)\}/g, (_, ...either) => either[this.column]);
+  }
+
+  /** A measure's value in a table or a tooltip. */
+  reading(measure, { kind, value }, withUnit = true) {
+    if (kind === NO_VALUE || value === null) return measure.missing === "Unknown" ? "unknown" : "none";
+    if (measure.names.length) return measure.names[kind];
+    if (measure.name === RISK) return value.toFixed(2);
+    const digits = measure.group === "Muhlbauer" || measure.unit === "mm" ? 4 : 3;
+    if (measure.name === "people_in_radius") return people(value);
+    return withUnit ? this.quantity(value, measure.unit, digits) : this.bare(value, measure.unit, digits);
+  }
+
+  /** The words for each class of a measure, from the worst. */
+  ranges({ names, limits, unit, worse }) {
+    if (names.length) return names;
+    const bare = limits.map((limit) => this.bare(limit, unit));
+    const label = unit && unit !== "usd" ? ` ${this.label(unit)}` : "";
+    const between = bare.slice(1).map((high, at) => `${bare[at]} to ${high}${label}`);
+    const ranges = [`under ${bare[0]}${label}`, ...between, `${bare.at(-1)}${label} or more`];
+    return worse === "higher" ? ranges.reverse() : ranges;
+  }
+}
+
+export const people = (count) =>
+  count > 0 && count < 0.05 ? "<0.1" : count.toLocaleString("en-US", { maximumFractionDigits: count < 10 ? 1 : 0 });

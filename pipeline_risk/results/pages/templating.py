@@ -1,0 +1,65 @@
+"""The templates and scripts of the pages. Users' text is only ever a value in a template, and is escaped."""
+
+from pathlib import Path
+from typing import Any
+
+import orjson
+from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from pipeline_risk_layers.problems import counted
+
+from ..summary import screening_label
+from .glossary import answer_title, title, words
+from .quantities import UNITS, both, dollars, number
+
+STATIC = Path(__file__).with_name("static")
+
+
+def script_json(data: Any) -> Markup:
+    """With every < escaped, no text can end the script element."""
+    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
+    return Markup(orjson.dumps(data, option=options).decode().replace("<", "\\u003c"))
+
+
+def _in_both(metric: str, us: str) -> Markup:
+    """The page's style hides one of the two."""
+    return Markup('<span class="metric">{}</span><span class="us">{}</span>').format(metric, us)
+
+
+def _sentence(text: str) -> Markup:
+    """One from `why`, with its quantities in both systems."""
+    start, *rest = text.split("{")
+    pairs = (part.partition("}") for part in rest)
+    return Markup().join([start, *(_in_both(*quantity.split("|")) + after for quantity, _, after in pairs)])
+
+
+def _share(share: float) -> str:
+    """Never 0% for a little, nor 100% for nearly all."""
+    share = round(share, 6)
+    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def environment(*loaders: BaseLoader) -> Environment:
+    templates = Environment(
+        loader=ChoiceLoader([*loaders, PackageLoader(__package__)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {
+        "chainage": lambda metres: _in_both(*(f"{metres * s.scale:.2f} {s.label}" for s in UNITS["m along"])),
+        "counted": counted,
+        "dollars": dollars,
+        "labelled": lambda names: {name: answer_title(name) for name in names},
+        "number": number,
+        "quantity": lambda value, unit, digits=3: _in_both(*both(value, unit, digits)),
+        "screening_label": screening_label,
+        "script_json": script_json,
+        "sentence": _sentence,
+        "share": _share,
+        "titled": title,
+        "words": words,
+    }
+    return templates

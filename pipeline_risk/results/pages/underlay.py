@@ -1,0 +1,128 @@
+"""The population, land-use or soil layer as map tiles, read by the same rules that scored the route."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+from numpy.typing import NDArray
+from PIL import Image
+
+from pipeline_risk_layers import pictures
+from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.files.vectors import Vector
+from pipeline_risk_layers.pictures import NOTHING, TILE_PX, Tile
+from pipeline_risk_layers.problems import Notices
+
+from ...inputs.completion import soil_ratings
+from ...inputs.model_file import load_model
+from ...inputs.study import Study
+from ...inputs.values import Parser
+from ...surroundings.attached import read_each
+from ...surroundings.land_use import land_use_reader
+from ...surroundings.population import people_by_feature
+from ...surroundings.soil import soil_readers
+from ..segments import significant
+from .glossary import SURROUNDINGS
+
+_SQUARE_M = 250
+"""People who are given as points are shown as a density over squares of this side."""
+_SIDES = ("west", "north", "east", "south")
+_HATCH = NOTHING - 1
+
+Column = Callable[[str], NDArray[Any]]
+
+
+class Underlay:
+    """`used` is the layer's entry under `read` in the summary."""
+
+    def __init__(self, study: Study, used: Mapping[str, str]) -> None:
+        self._study, self._used, self._role = study, used, used["role"]
+        self._model = load_model(study.model, Notices()).constants
+        self._parser = Parser(self._model, study.as_of)
+
+    def write_polygons(self, layer: Vector, path: Path) -> None:
+        """A vector layer is slow to open, so its tiles are drawn from this file."""
+        if self._role != "population":
+            shapes, row = pictures.world_polygons(layer)
+            classes = self._named(layer, lambda field: layer.values(field).to_numpy())[row]
+        else:
+            points = bool((layer.dimensions == 0).any())
+            _, people = people_by_feature(layer, self._study.population_field, points, Notices())
+            if points:
+                shapes, per_m2 = pictures.world_squares(layer, people, _SQUARE_M)
+                classes = self._by_density(1e6 * per_m2)
+            else:
+                shapes, row = pictures.world_polygons(layer)
+                classes = self._by_density(self._per_km2(people, pictures.areas_m2(layer)))[row]
+        boxes = dict(zip(_SIDES, shapely.bounds(shapes).T, strict=True))
+        batch = pa.record_batch({"wkb": pa.array(shapely.to_wkb(shapes), pa.large_binary()), "class": classes, **boxes})
+        with pa.OSFile(str(path), "wb") as file, pa.ipc.new_file(file, batch.schema) as writer:
+            writer.write_batch(batch)
+
+    def write_raster_tile(self, raster: Raster, tile: Tile, path: Path) -> None:
+        column, row, cell_m2 = pictures.cells_under(tile, raster)
+
+        def band(field: str) -> Floats:
+            return raster.glimpse(raster.band(field), column, row)
+
+        if self._role == "population":
+            classes = self._by_density(self._per_km2(band(self._used["field"]), cell_m2))
+        else:
+            # Rounded, since each distinct value is read on its own.
+            classes = self._named(raster, lambda field: significant(band(field), 4))
+        _write_png(classes.reshape(TILE_PX, TILE_PX), self._role, path)
+
+    def _per_km2(self, people: Floats, area_m2: Floats) -> Floats:
+        return people if self._used["kind"] == "density" else 1e6 * people / area_m2
+
+    def _by_density(self, per_km2: Floats) -> NDArray[np.uint8]:
+        limits = self._model["surroundings"]["population"]["class_from_per_km2"]
+        return np.where(per_km2 >= 0, np.searchsorted(limits, per_km2, side="right"), NOTHING).astype(np.uint8)
+
+    def _named(self, layer: Layer, column: Column) -> NDArray[np.uint8]:
+        study, parser = self._study, self._parser
+
+        def read(field: str, reader: Callable[[object], float]) -> Floats:
+            codes, distinct = pd.factorize(column(field))
+            return np.append(read_each(distinct.tolist(), reader)[0], np.nan)[codes]
+
+        if self._role == "land_use":
+            reader = land_use_reader(study.land_use_scheme, parser, self._model, Notices())[1]
+            labels, proposals = parser.labels["land_use"], [read(self._used["field"], reader)]
+        else:
+            fields, readers = soil_readers(layer, study.soil_field, parser, Notices())
+            found = {kind: read(field, readers[kind]) for kind, field in fields.items()}
+            unknown = np.nan * next(iter(found.values()))
+            rated = soil_ratings(found.get("resistivity", unknown), found.get("ph", unknown), parser, self._model)
+            labels, proposals = parser.labels["soil_corrosivity"], [found.get("corrosivity", unknown), *rated]
+        names = [swatch.name for swatch in SURROUNDINGS[self._role]]
+        swatch = np.array([*(names.index(label) for label in labels), -1])
+        # Soils run from low to high, and the worst evidence counts.
+        worst = np.max([swatch[np.nan_to_num(each, nan=-1).astype(int)] for each in proposals], axis=0)
+        return np.where(worst < 0, NOTHING, worst).astype(np.uint8)
+
+
+def write_polygon_tile(polygons: Path, role: str, tile: Tile, path: Path) -> None:
+    with pa.memory_map(str(polygons)) as file:
+        batch = pa.ipc.open_file(file).get_batch(0)
+    west, north, east, south = (batch[side].to_numpy() for side in _SIDES)
+    left, top, right, bottom = tile.box(2)
+    near = batch.filter((east >= left) & (west <= right) & (south >= top) & (north <= bottom))
+    shapes = shapely.from_wkb(near["wkb"].to_numpy(zero_copy_only=False))
+    _write_png(pictures.paint(tile, shapes, near["class"].to_numpy()), role, path)
+
+
+def _write_png(classes: NDArray[np.uint8], role: str, path: Path) -> None:
+    """What is unknown is hatched, so that it cannot be taken for empty land."""
+    stripes = np.add.outer(np.arange(TILE_PX), np.arange(TILE_PX)) % 8 == 0
+    picture = Image.fromarray(np.where((classes == NOTHING) & stripes, _HATCH, classes).astype(np.uint8))
+    colours = [swatch.colour for swatch in SURROUNDINGS[role]]
+    colours += ["#c3c9d1"] * (NOTHING + 1 - len(colours))
+    picture.putpalette(bytes.fromhex("".join(colour[1:] for colour in colours)))
+    picture.save(path, "PNG", transparency=NOTHING)
