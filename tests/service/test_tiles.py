@@ -23,8 +23,8 @@ def tile_at(place, z):
     return z, *(units([place, place], z)[0] // 4096).astype(int).tolist()
 
 
-def fetch(server, run_id, z, x, y):
-    response = server.get(f"/collections/{run_id}/tiles/{z}/{x}/{y}.pbf")
+def fetch(server, run_id, z, x, y, **query):
+    response = server.get(f"/collections/{run_id}/tiles/{z}/{x}/{y}.pbf", params=query)
     assert response.headers["content-type"] == "application/vnd.mapbox-vector-tile"
     return mapbox_vector_tile.decode(response.content, default_options={"y_coord_down": True})["segments"]["features"]
 
@@ -122,3 +122,21 @@ def test_tiles_with_nothing_and_tiles_that_cannot_be(server, network):
     assert server.get(f"/collections/{network}/tiles/5/0/0.pbf").status_code == 204
     assert "0 to 31" in refusal(server.get(f"/collections/{network}/tiles/5/32/0.pbf"), 404)
     refusal(server.get(f"/collections/{network}/tiles/99/0/0.pbf"), 400)
+
+
+def test_a_measure_decides_what_is_worst_and_bands_filter(server, crowd):
+    run_id = crowd[0]
+    place = server.get(f"/collections/{run_id}/items?limit=1").json()["features"][0]["geometry"]["coordinates"][0]
+    z, x, y = tile_at(place, 3)
+    # The three metres of route 7 have 300 people to a km2, which is the third class.
+    found = [each["properties"] for each in fetch(server, run_id, z, x, y, measure="population_per_km2")]
+    assert [(each["route_id"], each["class"], each["value"]) for each in found[-2:]] == [("7", 2, 300), ("3", 0, 9000)]
+    assert all(each["merged"] and each["population_known"] for each in found)
+    worst = crowd[1][0]["properties"]
+    filtered = fetch(server, run_id, z, x, y, bands=worst["risk_band"])
+    assert [each["properties"]["segment_id"] for each in filtered] == [worst["segment_id"]]
+
+    tiles = f"/collections/{run_id}/tiles"
+    assert server.get(f"{tiles}.json?measure=cof_usd").json()["tiles"][0].endswith(".pbf?measure=cof_usd")
+    assert "cof_usd" in refusal(server.get(f"{tiles}/0/0/0.pbf?measure=cof_us"), 400)
+    assert "very_high" in refusal(server.get(f"{tiles}/0/0/0.pbf?bands=worst"), 400)

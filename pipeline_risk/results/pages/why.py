@@ -26,8 +26,8 @@ from .quantities import dollars, either, number
 Texts = NDArray[Any]
 
 _MOST_APART, _MOST_LOST = 4, 3
-_ALIKE = 1.1
-"""Scores within this ratio of each other are called about the same."""
+_ALIKE, _CLOSE = 1.01, 1.1
+"""Scores within these ratios of each other are called about the same, and a little different."""
 _NEGLIGIBLE = 0.005
 
 _FROM = {
@@ -135,9 +135,11 @@ def _lead(facts: Facts, typical: Facts) -> Texts:
             return "It has no score, because the method cannot rate its product. That does not mean that it is safe."
         other = f"a typical segment, which scores {usual:.2f}"
         if score > usual * _ALIKE:
-            return f"It is safer than {other}."
+            return f"Its risk is {'' if score > usual * _CLOSE else 'a little '}lower than that of {other}."
         if score * _ALIKE > usual or score == usual:
             return f"It is about as risky as {other}."
+        if score * _CLOSE > usual:
+            return f"Its risk is a little higher than that of {other}."
         harm, weakness = np.log(factor / usual_factor), np.log(usual_sum / max(index_sum, 1e-9))
         causes = {"a leak would do more harm": harm, "the pipe is less well protected": weakness}
         main = [cause for cause in sorted(causes, key=lambda c: -causes[c]) if causes[cause] > (harm + weakness) / 6]

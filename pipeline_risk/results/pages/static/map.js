@@ -24,8 +24,8 @@ export function showMap(view, source, map) {
   const lines = new Lines(view, source);
   // For tests and benchmarks, which must know when the lines are on the screen.
   lines.on("loading load", ({ type }) => map.getContainer().setAttribute("aria-busy", type === "loading"));
-  lines.addTo(map);
-  view.on(["measure", "bands"], (by) => by === "start" || lines.redraw());
+  // Leaflet's own redraw() would ask for tiles at a fractional zoom.
+  view.on(["measure", "bands"], () => lines.remove().addTo(map));
 
   addControls(view, map, showAll);
   followPointer(view, map, lines);
@@ -65,8 +65,8 @@ function followPointer(view, map, lines) {
   const point = (place) => {
     const line = place && lines.lineAt(place);
     map.getContainer().classList.toggle("over", Boolean(line));
-    if (line || last) view.set({ pointed: line ? { ...line.spot(), place } : null }, "map");
-    last = line;
+    // By now the pointer may be on the table or the profile.
+    if (line || view.pointed === last) view.set({ pointed: (last = line && { ...line.spot(), place }) }, "map");
   };
   map.on("mousemove mouseout", ({ type, latlng }) => {
     cancelAnimationFrame(frame);
