@@ -72,8 +72,8 @@ def visit(browser: Browser, url: str, number: int) -> dict[str, float]:
 def report(browser: Browser, title: str, url: str) -> None:
     times = defaultdict(list)
     for number in range(VISITS):
-        for action, seconds in visit(browser, url, number).items():
-            times[action].append(seconds)
+        for action, taken in visit(browser, url, number).items():
+            times[action].append(taken)
     print(f"{title}: first open {times['open'][0]:.2f} s")
     for action, seconds in times.items():
         print(f"  {action:16} median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")

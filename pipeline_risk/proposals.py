@@ -39,7 +39,8 @@ _LIKELY_RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "wall_thickness": {"in": (0.1, 1), "mm": (3, 40)},
 }
 """Where the median of a column of bare numbers tells its unit."""
-_GLIMPSE_CELLS = 300
+_DENSE_FILE = r"(?<![a-z])(pop)?(dens(ity)?|pd)(?![a-z])|per_?km"
+_SAMPLES_ACROSS = 300
 
 
 @dataclass(frozen=True)
@@ -139,9 +140,11 @@ def propose_layer(role: str, layer: Layer, model: Constants) -> dict[str, Any]:
 
     settings: dict[str, Any] = {}
     if role == "population":
-        field = only(population.FIELD_NAMES)
-        dense = re.search(population.DENSITY_NAMES, key(f"{field} {layer.name}"))
-        settings = {"population_field": field, "population_kind": "density" if dense else "count"}
+        # A vector layer's only column may as well be an id or a house number.
+        named = fields_like(layer, population.FIELD_NAMES)
+        field = only(population.FIELD_NAMES) if named or isinstance(layer, Raster) else None
+        dense = re.search(population.DENSITY_NAMES, key(field or "")) or re.search(_DENSE_FILE, key(layer.name))
+        settings = {"population_field": field, "population_kind": None if dense else "count"}
     elif role == "land_use":
         field = only(land_use.FIELD_NAMES)
         scheme = _likely_scheme(values[field], layer.name, model) if field in values else None
@@ -155,7 +158,7 @@ def propose_layer(role: str, layer: Layer, model: Constants) -> dict[str, Any]:
 def _glimpse(layer: Layer, field: str) -> pd.Series:
     if not isinstance(layer, Raster):
         return layer.values(field)
-    across, down = (np.linspace(0.5, size - 0.5, _GLIMPSE_CELLS) for size in (layer.width, layer.height))
+    across, down = (np.linspace(0.5, size - 0.5, _SAMPLES_ACROSS) for size in (layer.width, layer.height))
     return pd.Series(layer.glimpse(layer.band(field), *(axis.ravel() for axis in np.meshgrid(across, down))))
 
 

@@ -62,11 +62,13 @@ def test_a_scheme_is_proposed_only_where_one_alone_fits(tmp_path, name, codes, s
     assert settings("land_use", layer) == {"land_use_field": "1", "land_use_scheme": scheme}
 
 
-def test_a_density_is_told_by_its_name_and_two_candidates_are_left_to_the_user():
+def test_what_may_be_a_density_or_no_count_at_all_is_left_to_the_user(tmp_path):
     assert settings("population", frame(strip(0, 9), id=[1], pop_density=[5])) == {
         "population_field": "pop_density",
-        "population_kind": "density",
+        "population_kind": None,
     }
+    assert settings("population", raster(tmp_path / "Odense.tif", [[1.0]], 0, 0, 9))["population_kind"] == "count"
+    assert settings("population", frame(strip(0, 9), OBJECTID=[1]))["population_field"] is None
     assert settings("population", frame(strip(0, 9), pop2010=[1], pop2020=[5]))["population_field"] is None
 
 

@@ -84,7 +84,38 @@ def test_a_line_that_is_alike_all_along_names_its_largest_losses_and_what_was_as
 def test_what_is_unknown_is_not_called_a_town():
     known = pd.DataFrame([{"route_id": "1", "from": 0, "to": 800, "land_use": "barren", "population": "0/km2"}])
     words = said(assess(events=known), 900)
-    assert words["apart"][0].startswith("The surroundings are partly unknown")
+    assert words["apart"][0].startswith("What lies nearby is partly unknown")
+
+
+def test_a_town_is_not_put_down_to_what_is_unknown_everywhere():
+    words = said(with_spot({"land_use": None}, population="12000/km2"), 450)
+    assert words["apart"][0].startswith("More people, property or nature nearby")
+
+
+@pytest.mark.parametrize(
+    ("everywhere", "spot", "cause"),
+    [
+        ({}, {"water_crossing": "yes"}, "Depth of cover: water crossing yes, from the event table ("),
+        (
+            {"cathodic_protection": "adequate", "cp_survey_date": "2025-06-01"},
+            {"cp_survey_date": "2010-01-01"},
+            "Cathodic protection: CP survey date 2010-01-01, from the event table (7.5 points against 15)",
+        ),
+        (
+            {"wall_thickness": "0.5in"},
+            {"wall_thickness": "0.2in"},
+            "Safety factor of the wall: wall thickness {5.08 mm|",
+        ),
+    ],
+)
+def test_only_an_input_that_differs_is_named_as_a_cause(everywhere, spot, cause):
+    assert [text for text in said(with_spot(everywhere, **spot), 450)["apart"] if text.startswith(cause)]
+
+
+def test_people_on_part_of_a_fixed_length_are_not_given_as_its_most():
+    known = pd.DataFrame([{"route_id": "1", "from": 0, "to": 300, "population": "30/km2"}])
+    (words,) = said(assess(events=known, fixed_length=1000), 0)["exposure"]
+    assert words.startswith("Population is unknown on part of it. On the rest, at most about one person")
 
 
 @pytest.mark.parametrize(("product", "words"), [("CO2", "does not mean that it is safe"), ("water", "factor is 0")])
@@ -114,6 +145,7 @@ def test_the_typical_segment_is_the_median_by_length_not_by_count():
         (1000, "usd/m3", ("1,000 USD/m³", "159 USD/bbl")),
         (107.639, "usd/m2", ("108 USD/m²", "10 USD/ft²")),
         (45.3592, "kg", ("45.4 kg", "100 lb")),
+        (1125, "m along", ("1.13 km", "0.699 mi")),
         (12, "in", ("305 mm", "12 in")),
     ],
 )

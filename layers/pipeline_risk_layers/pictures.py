@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
 
 from .arrays import Floats, Ints
 from .files.rasters import Raster
@@ -14,11 +13,11 @@ from .files.vectors import Vector, single_parts
 from .projection import determinant
 
 TILE_PX = 512
-NOTHING = 255
 
 _KNOT_PX = 16
 """Pixels are projected exactly at this spacing, and by interpolation in between."""
 _LONGEST_EDGE_M = 2_000
+_REACH_STEPS = 4
 _EQUATOR_M = 40_075_017
 
 
@@ -37,10 +36,9 @@ class Tile:
     x: int
     y: int
 
-    def box(self, margin_px: float = 0) -> Floats:
+    def box(self) -> Floats:
         """In `world` coordinates."""
-        margin = margin_px / TILE_PX
-        return np.array([self.x - margin, self.y - margin, self.x + 1 + margin, self.y + 1 + margin]) / 2**self.z
+        return np.array([self.x, self.y, self.x + 1, self.y + 1]) / 2**self.z
 
 
 def cells_under(tile: Tile, raster: Raster) -> tuple[Floats, Floats, Floats]:
@@ -89,33 +87,38 @@ def world_polygons(layer: Vector) -> tuple[NDArray[Any], Ints]:
     return shapely.set_coordinates(parts, np.nan_to_num(xy))[placed], row[kept][placed]
 
 
-def world_squares(layer: Vector, values: Floats, side_m: float) -> tuple[NDArray[Any], Floats]:
-    """Squares of about that size that hold the layer's points, and the sum of their values per square metre."""
+def world_squares(layer: Vector, values: Floats, side_m: float, reach_m: float) -> tuple[NDArray[Any], Floats]:
+    """Squares around the layer's points, with their values per square metre; and squares of 0 within reach."""
     xy, row = shapely.get_coordinates(layer.shapes, return_index=True)
     values = (values / np.maximum(shapely.get_num_coordinates(layer.shapes), 1))[row]
     xy = world(*layer.plane.lon_lat(*xy.T))
     placed = ~np.isnan(xy).any(axis=1)
-    side = side_m / (_EQUATOR_M * np.cos(np.radians(latitude(np.median(xy[placed, 1])))))
-    squares, square = np.unique(np.floor(xy[placed] / side), axis=0, return_inverse=True)
+    xy, values = xy[placed], values[placed]
+    metre = 1 / (_EQUATOR_M * np.cos(np.radians(latitude(np.median(xy[:, 1])))))
+
+    def boxes(squares: Floats, side: float) -> NDArray[Any]:
+        return shapely.box(*(squares * side).T, *((squares + 1) * side).T)
+
+    side, wide = side_m * metre, max(reach_m, side_m) * metre / _REACH_STEPS
+    squares, square = np.unique(np.floor(xy / side), axis=0, return_inverse=True)
     ground_m = side * _EQUATOR_M * np.cos(np.radians(latitude((squares[:, 1] + 0.5) * side)))
-    boxes = shapely.box(*(squares * side).T, *((squares + 1) * side).T)
-    return boxes, np.bincount(square.ravel(), values[placed]) / ground_m**2
+    steps = np.argwhere(np.ones((2 * _REACH_STEPS + 1,) * 2)) - _REACH_STEPS
+    held = np.unique(np.floor(xy / wide), axis=0)
+    near = np.unique((held[:, None] + steps[np.hypot(*steps.T) <= _REACH_STEPS]).reshape(-1, 2), axis=0)
+    per_m2 = np.bincount(square.ravel(), values) / ground_m**2
+    return np.append(boxes(near, wide), boxes(squares, side)), np.append(np.zeros(len(near)), per_m2)
 
 
-def paint(tile: Tile, polygons: NDArray[Any], classes: NDArray[Any]) -> NDArray[np.uint8]:
-    """Each polygon in `world` coordinates over those before it, as its class."""
-    in_pixels = shapely.transform(polygons, lambda xy: (xy * 2**tile.z - [tile.x, tile.y]) * TILE_PX)
-    parts, owner = single_parts(shapely.clip_by_rect(in_pixels, -4, -4, TILE_PX + 4, TILE_PX + 4))
-    picture = Image.new("L", (TILE_PX, TILE_PX), NOTHING)
-    pen = ImageDraw.Draw(picture)
-    for part, value in zip(parts, classes[owner].tolist(), strict=True):
-        rings = [shapely.get_coordinates(ring).ravel().tolist() for ring in shapely.get_rings(part)]
-        if len(rings) == 1:
-            pen.polygon(rings[0], value)
-        elif rings:
-            mask = Image.new("1", picture.size)
-            for at, ring in enumerate(rings):
-                # A hole keeps its outline, so that no gap shows between it and what fills it.
-                ImageDraw.Draw(mask).polygon(ring, int(at == 0), 1)
-            picture.paste(value, mask=mask)
-    return np.asarray(picture)
+def paint(tile: Tile, polygons: NDArray[Any], values: Floats, adding: bool) -> Floats:
+    """At each pixel's centre: the value of the last polygon there, or the sum of those known; else NaN."""
+    in_pixels = shapely.transform(polygons, lambda xy: (xy * 2**tile.z - [tile.x, tile.y]) * TILE_PX - 0.5)
+    parts, owner = single_parts(shapely.clip_by_rect(in_pixels, -1, -1, TILE_PX, TILE_PX))
+    boxes = np.clip(np.ceil(shapely.bounds(parts)), 0, TILE_PX).astype(np.int64).reshape(-1, 4)
+    drawn = (boxes[:, 2:] > boxes[:, :2]).all(axis=1) & ~(adding & np.isnan(values[owner]))
+    picture, centres = np.full((TILE_PX, TILE_PX), np.nan), np.arange(TILE_PX, dtype=float)
+    for part, value, (left, top, right, bottom) in zip(parts[drawn], values[owner][drawn], boxes[drawn], strict=True):
+        shapely.prepare(part)
+        inside = shapely.contains_xy(part, centres[left:right], centres[top:bottom, None])
+        window = picture[top:bottom, left:right]
+        window[inside] = value + (np.nan_to_num(window[inside]) if adding else 0)
+    return picture

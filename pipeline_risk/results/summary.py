@@ -10,7 +10,7 @@ import numpy as np
 from pipeline_risk_layers.problems import Notice
 
 from ..inputs.fields import Field
-from ..inputs.model_file import MODEL_VERSION
+from ..inputs.model_file import MODEL_VERSION, built_in_constants
 from ..models.columns import Choice, Origin
 from ..reading import AREA_LAYERS
 from .records import records
@@ -107,6 +107,11 @@ def _assumption(scored: Scored, field: Field) -> str:
     if field.is_named:
         return scored.inputs.labels[field.name][int(values[0])]
     return f"{float(f'{field.shown_in.from_si(values[0]):.6g}'):.12g} {field.unit}".strip()
+
+
+def constants_used(summary: dict[str, Any], part: str, table: str) -> dict[str, Any]:
+    """One flat table of the model, with the changes that this assessment made to it."""
+    return built_in_constants()[part][table] | summary["model"]["changes"].get(part, {}).get(table, {})
 
 
 def screening_label(summary: dict[str, Any]) -> str | None:

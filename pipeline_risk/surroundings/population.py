@@ -139,7 +139,7 @@ def _counting(
         layer.require(0, "polygons or points")
         if per_km2:
             raise InputError(f"{layer.name} holds points, which have no density. Use --population-kind count.")
-    field, values = people_by_feature(layer, field, has_points, notices)
+    field, values = people_by_feature(layer, field, notices)
     if has_points:
         return field, lambda radius: count_points(routes, radius, layer, values, rules["points_cover_m"], notices)
     spans = routes.spans(widest_m.starts)
@@ -147,10 +147,16 @@ def _counting(
     return field, lambda radius: count_along(routes, radius, counter)
 
 
-def people_by_feature(layer: Vector, field: str | None, points: bool, notices: Notices) -> tuple[str, Floats]:
+def counts_points(layer: Vector) -> bool:
+    """Whether each point is one person, unless a column is named."""
+    has_numbers = fields_like(layer, FIELD_NAMES) or len(layer.table.select_dtypes("number").columns)
+    return bool((layer.dimensions == 0).any()) and not has_numbers
+
+
+def people_by_feature(layer: Vector, field: str | None, notices: Notices) -> tuple[str, Floats]:
     if field is None:
         named = fields_like(layer, FIELD_NAMES)
-        if points and not named and layer.table.select_dtypes("number").columns.empty:
+        if counts_points(layer):
             notices.add("warning", f"{layer.name} has no column of numbers, so each point counts as one person.")
             return "one person a point", np.ones(len(layer.shapes))
         if len(named) != 1:

@@ -1,7 +1,7 @@
 """The soil layer."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial, reduce
 
 import numpy as np
@@ -93,17 +93,22 @@ def _recognised(layer: Layer) -> dict[str, str]:
     return {name: found[0] for name, found in matches.items() if found}
 
 
-def _resistivity_unit(text: str, layer: Layer, notices: Notices) -> tuple[str, str]:
-    """The field, and its unit: after a colon, at the end of its name, or else ohm-cm."""
+def split_unit(text: str, fields: Collection[str]) -> tuple[str, str]:
+    """A resistivity's field, and any unit after a colon or at the end of its name."""
     field, colon, unit = text.rpartition(":")
-    if colon and text not in layer.fields:
-        if not find_unit(unit, "resistivity"):
-            raise InputError(f"soil field resistivity={text}: {suggestion(unit, unit_names('resistivity'))}")
+    if colon and text not in fields:
         return field, unit
-    if named := re.search(r"ohm_?c?m$", key(text)):
-        return text, named[0]
-    notices.add("note", f"{layer.name}: resistivity is read as ohm-cm. For ohm-m, give resistivity={text}:ohm-m.")
-    return text, "ohm-cm"
+    named = re.search(r"ohm_?c?m$", key(text))
+    return text, named[0] if named else ""
+
+
+def _resistivity_unit(text: str, layer: Layer, notices: Notices) -> tuple[str, str]:
+    field, unit = split_unit(text, layer.fields)
+    if field != text and not find_unit(unit, "resistivity"):
+        raise InputError(f"soil field resistivity={text}: {suggestion(unit, unit_names('resistivity'))}")
+    if not unit:
+        notices.add("note", f"{layer.name}: resistivity is read as ohm-cm. For ohm-m, give resistivity={text}:ohm-m.")
+    return field, unit or "ohm-cm"
 
 
 def _texture_named(parser: Parser, value: object) -> float:

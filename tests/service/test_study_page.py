@@ -78,6 +78,8 @@ def test_from_a_zipped_shapefile_to_a_segment_a_measure_and_the_downloads(page, 
     with page.expect_response("**/preview/route"):
         page.select_option("#route_id", "LINE")
     page.select_option("#population-stored", "census")
+    page.select_option("#population_field", "n")
+    page.select_option("#population_kind", "count")
     choose(page, "land_use", *uses)
     expect(page.locator("#land_use_scheme")).to_have_value("nlcd")
     page.fill("#name", HOSTILE)
@@ -174,6 +176,16 @@ def test_each_error_is_beside_its_cause_and_nothing_is_lost(page):
     assert page.input_value("#set-maop") == ""
 
 
+def test_a_guess_that_comes_after_the_click_is_not_run_unseen(page):
+    held = []
+    page.route("**/preview/route", lambda route: held.append(route))
+    with page.expect_request("**/preview/route"):
+        choose(page, "route", geojson(frame(line(), DIA=[40])))
+    page.click("#run")
+    held[0].continue_()
+    error_at(page, "[data-column=DIA]", "Check this guess")
+
+
 def test_the_form_has_every_input_of_the_registry_once(page):
     names = page.locator("[data-set]").evaluate_all("fields => fields.map((field) => field.dataset.set)")
     assert sorted(names) == sorted(name for name, field in registry(built_in_constants()).items() if field.settable)
@@ -183,14 +195,21 @@ def test_the_form_has_every_input_of_the_registry_once(page):
 
 def test_a_rerun_changes_only_what_was_changed(page, server):
     pipes = frame(
-        line(), line(y=50), n=["a", "b"], D=[300, 400], product=["diesel", "gas"], cover_ft=[2, 4], wall=[1, 2]
+        line(),
+        line(y=50),
+        n=["a", "b"],
+        D=[300, 400],
+        product=["diesel", "gas"],
+        cover_ft=[2, 4],
+        wall=[1, 2],
+        slab="yes",
     )
     soils = frame(strip(-9, 2000), ph=[7], clay=[50], rho=[50])
     study = {
         "set": {"MAOP_psi": 750, "Grade": "L360", "h2s_fraction": 0.01, "training": ["testing", "retraining"]},
-        "column": {"diameter_mm": "d", "product": ""},
+        "column": {"diameter_mm": "d", "product": "", "casing": "slab", "slab": "slab"},
         "route_id": "N",
-        "soil_field": {"resistivity": "rho:ohm-m"},
+        "soil_field": {"resistivity": "rho:Ω·m"},
         "population_kind": "density",
         "max_length": "0.3 km",
     }
@@ -237,6 +256,8 @@ def test_a_rerun_changes_only_what_was_changed(page, server):
         "product": "product",
         "cover": "cover_ft",
         "wall_thickness": "wall",
+        "casing": "slab",
+        "slab": "slab",
     }
 
 

@@ -33,8 +33,8 @@ def test_polygons_are_classed_as_they_are_scored(server):
     ring = strip(0, 600).difference(shapely.box(200, -100, 400, 100))
     uses = frame(shapely.box(450, -50, 550, 50), ring, strip(600, 800), code=[24, 41, 999])
     soils = frame(strip(0, 300), strip(300, 600), strip(600, 900), ph=[7, 7, 5], ohms=[5, 500, 500])
-    # Each is 1.8 km2, so these are 30 and 1,500 people to a km2.
-    people = frame(strip(0, 300), strip(300, 600), strip(600, 900), people=[54, 2700, -1])
+    # Each is 1.8 km2, so these are 30 and 1,500 people to a km2. The last adds 4,000 to the second.
+    people = frame(strip(0, 300), strip(300, 600), strip(600, 900), strip(450, 550), people=[54, 2700, -1, 2400])
     run_id = server.assess(
         settings={"land_use_scheme": "nlcd", "soil_field": {"ph": "ph", "resistivity": "ohms:ohm-m"}},
         land_use=saved(uses, "uses.gpkg"),
@@ -47,7 +47,7 @@ def test_polygons_are_classed_as_they_are_scored(server):
     assert [each["land_use"] for each in scored] == ["forest", "unknown", "high_density", "unknown"]
     assert drawn(server, run_id, "soil", places) == [each["soil_corrosivity"] for each in scored]
     assert drawn(server, run_id, "soil", places) == ["high", "low", "low", "medium"]
-    assert drawn(server, run_id, "population", places) == ["rural", "urban", "urban", None]
+    assert drawn(server, run_id, "population", places) == ["rural", "urban", "dense", None]
 
 
 @pytest.mark.parametrize(("kind", "expected"), [("count", ["suburban", "dense"]), ("density", ["rural", "semi_rural"])])
@@ -74,3 +74,4 @@ def test_points_are_shown_as_a_density_over_squares(server):
     homes = frame(shapely.Point(500, 0), shapely.Point(500, 0), people=[60, 40])
     run_id = server.assess(population=saved(homes, "homes.gpkg"))
     assert drawn(server, run_id, "population", [500], z=16) == ["urban"]
+    assert drawn(server, run_id, "population", [3000, 9000], z=9) == ["rural", None]

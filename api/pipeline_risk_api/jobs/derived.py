@@ -44,15 +44,15 @@ class Derived:
         self._under_way: dict[Path, Future[None]] = {}
         self._lock = threading.Lock()
 
-    async def file(self, run_id: str, name: str, picturing: Task | None = None) -> Path:
+    async def file(self, run_id: str, name: str, task: Task | None = None) -> Path:
         """It is made from the result, unless a task is given to make it from a layer."""
         path = _cached_path(self._folders, run_id, name)
         with self._lock:
             if path.exists():
                 return path
             if path not in self._under_way:
-                pool = self._picturing if picturing else self._indexing if name == INDEX_FILE else self._exporting
-                self._under_way[path] = pool.submit(self._make, run_id, name, path, picturing)
+                pool = self._picturing if task else self._indexing if name == INDEX_FILE else self._exporting
+                self._under_way[path] = pool.submit(self._make, run_id, name, path, task)
             making = self._under_way[path]
         await asyncio.shield(asyncio.wrap_future(making))
         return path

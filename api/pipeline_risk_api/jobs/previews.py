@@ -16,6 +16,7 @@ from pipeline_risk.inputs.values import Parser
 from pipeline_risk.proposals import propose_columns, propose_layer
 from pipeline_risk.reading import read_routes
 from pipeline_risk.results.pages.still_map import draw_map
+from pipeline_risk.surroundings.population import counts_points
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.problems import InputError, Notices, counted
@@ -51,6 +52,7 @@ def _preview(
         else:
             raise InputError(f"{layer.name} holds no geometry.")
         facts = {"holds": holds, "raster": isinstance(layer, Raster), "crs": describe_crs(layer.plane.crs)}
+        facts["counts_points"] = not isinstance(layer, Raster) and counts_points(layer)
         return facts | propose_layer(role, layer, built_in_constants())
 
 

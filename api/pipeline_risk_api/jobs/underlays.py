@@ -1,60 +1,48 @@
 """The tasks that draw an assessment's own layers as map tiles."""
 
 from contextlib import closing
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pipeline_risk.assessing import Progress
-from pipeline_risk.results.pages.underlay import Underlay, write_polygon_tile
+from pipeline_risk.results.pages.underlay import Underlay
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.pictures import Tile
 from pipeline_risk_layers.problems import Notices
 
-from ..settings import Settings
 from .tasks import StoredStudy, refuse_changed
 from .worker import Task
 
 
-def preparing(study: StoredStudy, used: dict[str, Any], name: str, settings: Settings) -> Task:
-    """Check the layer, and leave its polygons under that name. For a raster, the file is empty."""
-    return Task(partial(_prepare, study, used, name, settings.max_unpacked_mb), study.reads())
+@dataclass(frozen=True)
+class StoredLayer:
+    study: StoredStudy
+    used: dict[str, Any]
+    """Its entry under `read` in the summary."""
+    max_unpacked_mb: float
 
+    def preparing(self, name: str) -> Task:
+        """Check the layer, and leave its polygons under that name. For a raster, the file is empty."""
+        return Task(partial(self._prepare, name), self.study.reads())
 
-def painting(
-    study: StoredStudy, used: dict[str, Any], prepared: Path, tile: Tile, name: str, settings: Settings
-) -> Task:
-    if prepared.stat().st_size:
-        return Task(partial(_paint_polygons, prepared, used["role"], tile, name), [prepared])
-    return Task(partial(_paint_raster, study, used, tile, name, settings.max_unpacked_mb), study.reads())
+    def painting(self, prepared: Path, tile: Tile, name: str) -> Task:
+        return Task(partial(self._paint, prepared, tile, name), [*self.study.reads(), prepared])
 
+    def _prepare(self, name: str, scratch: Path, report: Progress) -> None:
+        study, role = self.study.load(Notices(), self.max_unpacked_mb), self.used["role"]
+        with open_layer(getattr(study, role), role, Notices()) as layer:
+            refuse_changed(self.study.inputs[role], layer.sha256)
+            if isinstance(layer, Raster):
+                (scratch / name).touch()
+            else:
+                Underlay(study, self.used).write_polygons(layer, scratch / name)
 
-def _prepare(
-    stored: StoredStudy, used: dict[str, Any], name: str, max_unpacked_mb: float, scratch: Path, report: Progress
-) -> None:
-    study, role = stored.load(Notices(), max_unpacked_mb), used["role"]
-    with open_layer(getattr(study, role), role, Notices()) as layer:
-        refuse_changed(stored.inputs[role], layer.sha256)
-        if isinstance(layer, Raster):
-            (scratch / name).touch()
-        else:
-            Underlay(study, used).write_polygons(layer, scratch / name)
-
-
-def _paint_polygons(prepared: Path, role: str, tile: Tile, name: str, scratch: Path, report: Progress) -> None:
-    write_polygon_tile(prepared, role, tile, scratch / name)
-
-
-def _paint_raster(
-    stored: StoredStudy,
-    used: dict[str, Any],
-    tile: Tile,
-    name: str,
-    max_unpacked_mb: float,
-    scratch: Path,
-    report: Progress,
-) -> None:
-    study = stored.load(Notices(), max_unpacked_mb)
-    with closing(Raster(getattr(study, used["role"]))) as raster:
-        Underlay(study, used).write_raster_tile(raster, tile, scratch / name)
+    def _paint(self, prepared: Path, tile: Tile, name: str, scratch: Path, report: Progress) -> None:
+        study = self.study.load(Notices(), self.max_unpacked_mb)
+        if prepared.stat().st_size:
+            return Underlay(study, self.used).write_polygon_tile(prepared, tile, scratch / name)
+        with closing(Raster(getattr(study, self.used["role"]))) as raster:
+            Underlay(study, self.used).write_raster_tile(raster, tile, scratch / name)

@@ -99,17 +99,17 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
             kept = {name: value for name, value in before.items() if _meaning(option, name) not in changed}
             merged[option] = kept | {name: value for name, value in table.items() if value is not None}
             for name in (name for name, value in table.items() if value is None and option in ("set", "column")):
-                _parser().field(name, f"settings.{option}")
+                names_parser().field(name, f"settings.{option}")
     return {option: value for option, value in merged.items() if value is not None}
 
 
 def _meaning(option: str, name: str) -> str:
     """MAOP, maop and maop_psi are one input."""
-    found = _parser().find(name) if option in ("set", "column") else None
+    found = names_parser().find(name) if option in ("set", "column") else None
     return found[0].name if found else key(name)
 
 
 @cache
-def _parser() -> Parser:
-    """Only for the names of inputs, which do not depend on the date."""
+def names_parser() -> Parser:
+    """Only for names and units, which do not depend on the date."""
     return Parser(built_in_constants(), date.today())

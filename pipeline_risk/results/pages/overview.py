@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ...models.columns import Origin
 from ...models.muhlbauer.items import INDICES, LEAK_FACTORS
+from ..summary import constants_used
 from .facts import Facts, fields
 from .glossary import SURROUNDINGS, title
 from .measures import BAND_NAMES, COLOURS, MEASURES, PLACE_M, RISK, WIDTHS_PX, band_limits, without_population
@@ -43,6 +44,7 @@ def overview(segments: pa.Table, summary: dict[str, Any], typical: Facts, bounds
             for layer, swatches in SURROUNDINGS.items()
         },
         "indices": [{"name": n, "title": title(n), "colour": c, "dashes": d} for n, (c, d) in INDEX_LINES.items()],
+        "weights": constants_used(summary, "muhlbauer", "weights"),
         "leakFactors": LEAK_FACTORS,
         "items": {item: entry | {"title": title(item)} for item, entry in typical.items.items()},
         "origins": {origin.value: origin.name.lower() for origin in Origin},

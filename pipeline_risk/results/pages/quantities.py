@@ -1,6 +1,7 @@
 """Numbers as people read them, in metric or US units. static/units.js reads the same table, and rounds alike."""
 
 import math
+from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from ...models.conversions import FOOT_M, INCH_M, MILE_M, POUND_KG, PSI_PA
@@ -37,10 +38,15 @@ UNITS: dict[str, tuple[Shown, Shown]] = {
 """By the unit that a value is held in: how it is shown in metric, and in US units. Any other is shown as it is."""
 
 
+def fixed(value: float, decimals: int) -> str:
+    """A half rounds up, as it does in a browser and a spreadsheet."""
+    return f"{Decimal(repr(float(value))).quantize(Decimal(10) ** -decimals, ROUND_HALF_UP):,f}"
+
+
 def number(value: float, digits: int = 3) -> str:
     """To that many significant figures, but with every whole digit and at most four decimals."""
     size = math.floor(math.log10(abs(value))) if value else 0
-    text = f"{value:,.{min(max(digits - 1 - size, 0), 4)}f}"
+    text = fixed(value, min(max(digits - 1 - size, 0), 4))
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 

@@ -91,7 +91,7 @@ def _round_between(low: float, high: float) -> list[float]:
 
 
 def _degrees(angle: float, sides: str) -> str:
-    return f"{round(abs(angle), 4):g}°{sides[angle < 0]}"
+    return f"{round(abs(angle), 4):.10g}°{sides[angle < 0]}"
 
 
 def _scale_bar(units_a_pixel: float, label: str) -> dict[str, Any]:

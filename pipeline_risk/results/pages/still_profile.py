@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Floats
 
+from ..summary import constants_used
 from .glossary import SURROUNDINGS, Swatch, title
 from .measures import COLOURS, NO_VALUE, RISK, band_limits
 from .overview import INDEX_LINES
@@ -33,6 +34,7 @@ def draw_profile(columns: Sheet, summary: dict[str, Any], places: list[dict[str,
     people, most_people = _amounts(columns["value.people_in_radius"], left, right, *_CHARTS["people"])
     strips = [_strip(columns, layer, at, left, right) for at, layer in enumerate(("land_use", "soil", "population"))]
     top, bottom = _CHARTS["indices"]
+    most = max(constants_used(summary, "muhlbauer", "max")[name] for name in INDEX_LINES)
     axes = []
     for shown in UNITS["m along"]:
         step = round_steps(length_m * shown.scale, 10)
@@ -48,11 +50,11 @@ def draw_profile(columns: Sheet, summary: dict[str, Any], places: list[dict[str,
         "lines": [
             {"title": title(name), "colour": colour, "dashes": dashes, "d": _steps(heights, left, right)}
             for name, (colour, dashes) in INDEX_LINES.items()
-            for heights in [bottom - (bottom - top) * np.clip(columns[f"value.{name}"] / 100, 0, 1)]
+            for heights in [bottom - (bottom - top) * np.clip(columns[f"value.{name}"] / most, 0, 1)]
         ],
         "ticks": [
             *limits,
-            *((bottom - (bottom - top) * points / 100, str(points)) for points in (25, 50, 75)),
+            *((bottom - (bottom - top) * share, number(most * share)) for share in (0.25, 0.5, 0.75)),
             *([(_CHARTS["cost"][0], dollars(most_usd))] if most_usd else []),
             *([(_CHARTS["people"][0], number(most_people))] if most_people else []),
         ],

@@ -11,7 +11,7 @@ from pipeline_risk_layers.problems import counted
 
 from ..summary import screening_label
 from .glossary import answer_title, title, words
-from .quantities import UNITS, both, dollars, number
+from .quantities import UNITS, both, dollars, fixed, number
 
 STATIC = Path(__file__).with_name("static")
 
@@ -49,9 +49,11 @@ def environment(*loaders: BaseLoader) -> Environment:
         lstrip_blocks=True,
     )
     templates.filters |= {
-        "chainage": lambda metres: _in_both(*(f"{metres * s.scale:.2f} {s.label}" for s in UNITS["m along"])),
+        "both": both,
+        "chainage": lambda metres: _in_both(*(f"{fixed(metres * s.scale, 2)} {s.label}" for s in UNITS["m along"])),
         "counted": counted,
         "dollars": dollars,
+        "fixed": fixed,
         "labelled": lambda names: {name: answer_title(name) for name in names},
         "number": number,
         "quantity": lambda value, unit, digits=3: _in_both(*both(value, unit, digits)),

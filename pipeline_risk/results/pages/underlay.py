@@ -16,7 +16,7 @@ from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.vectors import Vector
-from pipeline_risk_layers.pictures import NOTHING, TILE_PX, Tile
+from pipeline_risk_layers.pictures import TILE_PX, Tile
 from pipeline_risk_layers.problems import Notices
 
 from ...inputs.completion import soil_ratings
@@ -33,7 +33,7 @@ from .glossary import SURROUNDINGS
 _SQUARE_M = 250
 """People who are given as points are shown as a density over squares of this side."""
 _SIDES = ("west", "north", "east", "south")
-_HATCH = NOTHING - 1
+_HATCH = "#c3c9d1"
 
 Column = Callable[[str], NDArray[Any]]
 
@@ -45,25 +45,35 @@ class Underlay:
         self._study, self._used, self._role = study, used, used["role"]
         self._model = load_model(study.model, Notices()).constants
         self._parser = Parser(self._model, study.as_of)
+        self._people = self._model["surroundings"]["population"]
 
     def write_polygons(self, layer: Vector, path: Path) -> None:
         """A vector layer is slow to open, so its tiles are drawn from this file."""
         if self._role != "population":
             shapes, row = pictures.world_polygons(layer)
-            classes = self._named(layer, lambda field: layer.values(field).to_numpy())[row]
+            values = self._named(layer, lambda field: layer.values(field).to_numpy())[row]
         else:
-            points = bool((layer.dimensions == 0).any())
-            _, people = people_by_feature(layer, self._study.population_field, points, Notices())
-            if points:
-                shapes, per_m2 = pictures.world_squares(layer, people, _SQUARE_M)
-                classes = self._by_density(1e6 * per_m2)
+            _, people = people_by_feature(layer, self._study.population_field, Notices())
+            if (layer.dimensions == 0).any():
+                shapes, per_m2 = pictures.world_squares(layer, people, _SQUARE_M, self._people["points_cover_m"])
+                values = 1e6 * per_m2
             else:
                 shapes, row = pictures.world_polygons(layer)
-                classes = self._by_density(self._per_km2(people, pictures.areas_m2(layer)))[row]
+                values = self._per_km2(people, pictures.areas_m2(layer))[row]
         boxes = dict(zip(_SIDES, shapely.bounds(shapes).T, strict=True))
-        batch = pa.record_batch({"wkb": pa.array(shapely.to_wkb(shapes), pa.large_binary()), "class": classes, **boxes})
+        batch = pa.record_batch({"wkb": pa.array(shapely.to_wkb(shapes), pa.large_binary()), "value": values, **boxes})
         with pa.OSFile(str(path), "wb") as file, pa.ipc.new_file(file, batch.schema) as writer:
             writer.write_batch(batch)
+
+    def write_polygon_tile(self, polygons: Path, tile: Tile, path: Path) -> None:
+        """As in the scores, people in overlapping polygons add up, and otherwise the smallest polygon counts."""
+        with pa.memory_map(str(polygons)) as file:
+            batch = pa.ipc.open_file(file).get_batch(0)
+        west, north, east, south = (batch[side].to_numpy() for side in _SIDES)
+        left, top, right, bottom = tile.box()
+        near = batch.filter((east >= left) & (west <= right) & (south >= top) & (north <= bottom))
+        shapes = shapely.from_wkb(near["wkb"].to_numpy(zero_copy_only=False))
+        self._write_png(pictures.paint(tile, shapes, near["value"].to_numpy(), self._role == "population"), path)
 
     def write_raster_tile(self, raster: Raster, tile: Tile, path: Path) -> None:
         column, row, cell_m2 = pictures.cells_under(tile, raster)
@@ -72,20 +82,17 @@ class Underlay:
             return raster.glimpse(raster.band(field), column, row)
 
         if self._role == "population":
-            classes = self._by_density(self._per_km2(band(self._used["field"]), cell_m2))
+            values = self._per_km2(band(self._used["field"]), cell_m2)
         else:
             # Rounded, since each distinct value is read on its own.
-            classes = self._named(raster, lambda field: significant(band(field), 4))
-        _write_png(classes.reshape(TILE_PX, TILE_PX), self._role, path)
+            values = self._named(raster, lambda field: significant(band(field), 4))
+        self._write_png(values.reshape(TILE_PX, TILE_PX), path)
 
     def _per_km2(self, people: Floats, area_m2: Floats) -> Floats:
         return people if self._used["kind"] == "density" else 1e6 * people / area_m2
 
-    def _by_density(self, per_km2: Floats) -> NDArray[np.uint8]:
-        limits = self._model["surroundings"]["population"]["class_from_per_km2"]
-        return np.where(per_km2 >= 0, np.searchsorted(limits, per_km2, side="right"), NOTHING).astype(np.uint8)
-
-    def _named(self, layer: Layer, column: Column) -> NDArray[np.uint8]:
+    def _named(self, layer: Layer, column: Column) -> Floats:
+        """The place of each row's class among the swatches."""
         study, parser = self._study, self._parser
 
         def read(field: str, reader: Callable[[object], float]) -> Floats:
@@ -105,24 +112,14 @@ class Underlay:
         swatch = np.array([*(names.index(label) for label in labels), -1])
         # Soils run from low to high, and the worst evidence counts.
         worst = np.max([swatch[np.nan_to_num(each, nan=-1).astype(int)] for each in proposals], axis=0)
-        return np.where(worst < 0, NOTHING, worst).astype(np.uint8)
+        return np.where(worst < 0, np.nan, worst)
 
-
-def write_polygon_tile(polygons: Path, role: str, tile: Tile, path: Path) -> None:
-    with pa.memory_map(str(polygons)) as file:
-        batch = pa.ipc.open_file(file).get_batch(0)
-    west, north, east, south = (batch[side].to_numpy() for side in _SIDES)
-    left, top, right, bottom = tile.box(2)
-    near = batch.filter((east >= left) & (west <= right) & (south >= top) & (north <= bottom))
-    shapes = shapely.from_wkb(near["wkb"].to_numpy(zero_copy_only=False))
-    _write_png(pictures.paint(tile, shapes, near["class"].to_numpy()), role, path)
-
-
-def _write_png(classes: NDArray[np.uint8], role: str, path: Path) -> None:
-    """What is unknown is hatched, so that it cannot be taken for empty land."""
-    stripes = np.add.outer(np.arange(TILE_PX), np.arange(TILE_PX)) % 8 == 0
-    picture = Image.fromarray(np.where((classes == NOTHING) & stripes, _HATCH, classes).astype(np.uint8))
-    colours = [swatch.colour for swatch in SURROUNDINGS[role]]
-    colours += ["#c3c9d1"] * (NOTHING + 1 - len(colours))
-    picture.putpalette(bytes.fromhex("".join(colour[1:] for colour in colours)))
-    picture.save(path, "PNG", transparency=NOTHING)
+    def _write_png(self, values: Floats, path: Path) -> None:
+        """From densities or swatches. What is unknown is hatched, so that it cannot be taken for empty land."""
+        limits, colours = self._people["class_from_per_km2"], [swatch.colour for swatch in SURROUNDINGS[self._role]]
+        swatch = np.searchsorted(limits, values, side="right") if self._role == "population" else values
+        clear = len(colours)
+        stripes = np.add.outer(np.arange(TILE_PX), np.arange(TILE_PX)) % 8 == 0
+        picture = Image.fromarray(np.where(values >= 0, swatch, clear + stripes).astype(np.uint8))
+        picture.putpalette(bytes.fromhex("".join(colour[1:] for colour in (*colours, _HATCH, _HATCH))))
+        picture.save(path, "PNG", transparency=clear)

@@ -6,7 +6,7 @@ the user's.
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,41 +16,20 @@ from numpy.typing import NDArray
 from pipeline_risk_layers.arrays import Bools, Floats
 from pipeline_risk_layers.problems import counted
 
-from ...inputs.model_file import built_in_constants
 from ...models.columns import Origin
 from ...models.muhlbauer.items import INDICES, LEAK_FACTORS, PARTS, lineage, outline
+from ..summary import constants_used
+from .causes import Texts, difference, each_once, shortfall
 from .facts import Facts, fields
 from .glossary import title, words
-from .quantities import dollars, either, number
-
-Texts = NDArray[Any]
+from .quantities import dollars, either, fixed, number
 
 _MOST_APART, _MOST_LOST = 4, 3
 _ALIKE, _CLOSE = 1.01, 1.1
 """Scores within these ratios of each other are called about the same, and a little different."""
 _NEGLIGIBLE = 0.005
 
-_FROM = {
-    Origin.ASSUMED: "assumed",
-    Origin.DERIVED: "inferred",
-    Origin.SETTING: "as given",
-    Origin.LAYER: "from a layer",
-    Origin.COLUMN: "from the route file",
-    Origin.EVENT: "from the event table",
-}
-_INFERRED = {
-    "activity": "judged from the surroundings",
-    "cathodic_protection": "judged from the pipe-to-soil potential",
-    "soil": "judged from resistivity or pH",
-}
-_FACTORS = {
-    "product_hazard": "The product is more hazardous",
-    "leak_volume": "A leak would be larger",
-    "dispersion": "A release would reach further",
-    "receptors": "More people, property or nature nearby",
-}
 _COSTS = {"injury": "injuries", "property": "damage to property", "outage": "the outage", "cleanup": "the clean-up"}
-_SAFETY_FACTOR_READS = (["wall_thickness"], ["diameter", "maop", "smys"])
 _INDEX_ITEMS = outline(*INDICES)
 
 
@@ -63,25 +42,18 @@ def typical_segment(segments: pa.Table, by_rank: NDArray[Any]) -> str:
 
 def why(facts: Facts, typical: Facts, summary: dict[str, Any]) -> dict[str, Texts]:
     """Sentences, with a row for each segment. One that has nothing to say is None."""
-    changed = summary["model"]["changes"].get("muhlbauer", {}).get("weights", {})
-    weights = built_in_constants()["muhlbauer"]["weights"] | changed
+    weights = constants_used(summary, "muhlbauer", "weights")
     score, usual = (each["segment.relative_risk_score"] for each in (facts, typical))
     apart = _apart(facts, typical, weights, score * _ALIKE <= usual)
     return {
         "why.lead": _lead(facts, typical),
-        **_listed("why.apart", apart, _MOST_APART, partial(_difference, facts, typical)),
+        **_listed("why.apart", apart, _MOST_APART, partial(difference, facts, typical)),
         "why.exposure": _exposure(facts),
         "why.cost": _cost(facts),
-        "why.weakest": _each(_weakest, facts["segment.weakest_index_name"], facts["segment.weakest_index"].round(1)),
-        **_listed("why.lost", _lost(facts, weights, apart), _MOST_LOST, partial(_shortfall, facts)),
-        "why.trust": _each(_trust, facts["segment.assumed"]),
+        "why.weakest": each_once(_weakest, facts["segment.weakest_index_name"], facts["segment.weakest_index"]),
+        **_listed("why.lost", _lost(facts, weights, apart), _MOST_LOST, partial(shortfall, facts)),
+        "why.trust": each_once(_trust, facts["segment.assumed"]),
     }
-
-
-def _each(write: Callable[..., str | None], *columns: NDArray[Any]) -> Texts:
-    """Each distinct sentence is written once. NaN comes to `write` as None."""
-    lists = [(np.where(np.isnan(c), None, c) if c.dtype.kind == "f" else c).tolist() for c in columns]  # type: ignore[call-overload]
-    return np.array(list(map(cache(write), *lists)), dtype=object)
 
 
 def _top(effects: dict[str, Floats], most: int) -> NDArray[Any]:
@@ -133,7 +105,7 @@ def _lead(facts: Facts, typical: Facts) -> Texts:
             return "Its leak impact factor is 0, so it has no score and is in the lowest band."
         if score is None or factor is None:
             return "It has no score, because the method cannot rate its product. That does not mean that it is safe."
-        other = f"a typical segment, which scores {usual:.2f}"
+        other = f"a typical segment, which scores {fixed(usual, 2)}"
         if score > usual * _ALIKE:
             return f"Its risk is {'' if score > usual * _CLOSE else 'a little '}lower than that of {other}."
         if score * _ALIKE > usual or score == usual:
@@ -145,72 +117,26 @@ def _lead(facts: Facts, typical: Facts) -> Texts:
         main = [cause for cause in sorted(causes, key=lambda c: -causes[c]) if causes[cause] > (harm + weakness) / 6]
         return f"Here {' and '.join(main)} than on {other}."
 
-    return _each(write, *(facts[name] for name in names))
-
-
-def _difference(facts: Facts, typical: Facts, item: str, rows: Bools) -> Texts:
-    usual, points = float(typical.points(item)[0]), facts.points(item)[rows]
-    if item not in LEAK_FACTORS:
-        return _each(
-            lambda s, p: f"{s} ({number(p)} points against {number(usual)})", _subject(facts, item, rows), points
-        )
-
-    def write(own: float, blind: bool) -> str:
-        cause = "The surroundings are partly unknown, and scored cautiously" if blind else _FACTORS[item]
-        return f"{cause}, so a leak counts {number(own / usual, 2 if own > 1.1 * usual else 3)} times as much"
-
-    use, people = (facts[f"segment.{name}"][rows] for name in ("land_use", "population_class"))
-    return _each(write, points, (item == "receptors") & ((use == "unknown") | (people == "unknown")))
-
-
-def _shortfall(facts: Facts, item: str, rows: Bools) -> Texts:
-    most = number(facts.items[item]["max"])
-    return _each(
-        lambda s, p: f"{s} ({number(p)} of {most} points)", _subject(facts, item, rows), facts.points(item)[rows]
-    )
-
-
-def _subject(facts: Facts, item: str, rows: Bools) -> Texts:
-    """The item, its answer if it has just one, and where that came from."""
-    question = "soil_corrosivity" if item == "soil" else item
-    if question in facts.inputs:
-        answers, unit = facts.answers(question), facts.unit(question)
-
-        def answered(value: Any, origin: Origin) -> str:
-            said = "unknown" if value is None else answers[value] if answers else either(value, unit)
-            source = _INFERRED.get(item) if origin == Origin.DERIVED else None
-            return f"{title(item)}: {said}, {source or _FROM.get(origin, 'assumed')}"
-
-        texts = _each(answered, facts.value(question)[rows], facts.origin(question)[rows])
-    else:
-        under = outline(item)
-        read = [name for name, field in fields().items() if field.item in under]
-        wall, pipe = _SAFETY_FACTOR_READS if "safety_factor" in under else ([], [])
-        origins = np.array([facts.origin(name)[rows] for name in (*read, *wall, *pipe)])
-
-        def sourced(most_local: Origin, assumed: bool) -> str:
-            partly = assumed and most_local != Origin.ASSUMED
-            return f"{title(item)}, {_FROM.get(most_local, 'assumed')}{' and partly assumed' if partly else ''}"
-
-        texts = _each(sourced, origins[: len(read + wall)].max(axis=0), (origins == Origin.ASSUMED).any(axis=0))
-    return np.where(facts.given(item)[rows], f"{title(item)}, given as points", texts)
+    return each_once(write, *(facts[name] for name in names))
 
 
 def _exposure(facts: Facts) -> Texts:
-    def write(people: float | None, radius: float | None, use: str) -> str:
+    def write(people: float | None, radius: float | None, use: str, assumed: str) -> str:
         land = f"Land use is {words(use)}."
         if radius is None:
             return f"The method gives no impact circle for this product. {land}"
         circle = f"the impact radius of {either(radius, 'm')}"
         if people is None:
             return f"It is not known how many people are within {circle}. {land}"
-        if people < 1.5:
-            return f"{'Nobody is' if not people else 'At most about one person is'} counted within {circle}. {land}"
-        return f"Up to {people:,.0f} people are within {circle}. {land}"
+        counted_there = {0: "Nobody is counted", 1: "At most about one person is"}.get(int(people))
+        counted_there = counted_there or f"Up to {people:,.0f} people are"
+        if "population" in assumed.split(","):
+            return f"Population is unknown on part of it. On the rest, {counted_there.lower()} within {circle}. {land}"
+        return f"{counted_there} within {circle}. {land}"
 
     people = facts["segment.people_in_radius"]
-    rounded = np.where(people > 0, np.maximum(people.round(), 1), people)
-    return _each(write, rounded, facts["segment.impact_radius_m"], facts["segment.land_use"])
+    rounded = np.where(people > 0, np.maximum(np.floor(people + 0.5), 1), people)
+    return each_once(write, rounded, *(facts[f"segment.{name}"] for name in ("impact_radius_m", "land_use", "assumed")))
 
 
 def _cost(facts: Facts) -> Texts:
@@ -223,13 +149,13 @@ def _cost(facts: Facts) -> Texts:
         return sum_usd and f"A failure would cost about {sum_usd}{caveat}. The largest part is {part}."
 
     step = 10 ** (np.floor(np.log10(np.fmax(total, 1))) - 2)
-    sums = _each(lambda usd: None if usd is None else dollars(usd), np.round(total / step) * step)
+    sums = each_once(lambda usd: None if usd is None else dollars(usd), np.round(total / step) * step)
     placeholders = [facts.origin(f"{part}_cost") == Origin.ASSUMED for part in _COSTS]
-    return _each(write, sums, costs.argmax(axis=0), np.any(placeholders, axis=0))
+    return each_once(write, sums, costs.argmax(axis=0), np.any(placeholders, axis=0))
 
 
 def _weakest(name: str, points: float) -> str:
-    return f"The weakest of the four indices is {title(f'{name}_index').lower()}, at {number(points)}."
+    return f"The lowest of the four indices is {title(f'{name}_index').lower()}, at {number(points)}."
 
 
 def _trust(assumed: str) -> str:

@@ -15,6 +15,8 @@ from pipeline_risk.proposals import Column, usual_unit
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError
 
+from ...uploads.studies import names_parser
+
 FIRST = ("product", "diameter", "wall_thickness", "maop", "grade", "cover")
 """The inputs that matter most, which the form does not fold away."""
 _QUESTIONNAIRE = ("Third-party damage", "Corrosion", "Design", "Incorrect operations", "Leak impact")
@@ -36,13 +38,10 @@ class Control:
         return self.unit or (self.field.unit if len(self.units) == 1 or self.field.dimension == "fraction" else "")
 
 
-def parser() -> Parser:
-    return Parser(built_in_constants(), date.today())
-
-
 def controls(given: Mapping[str, Any]) -> dict[str, Any]:
     """Those that come first, and by topic the Muhlbauer questionnaire and the rest."""
-    reader = parser()
+    # Not the shared one, since reading an answer can add to a parser's labels.
+    reader = Parser(built_in_constants(), date.today())
     held = {
         found[0].name: _holding(*found, value, reader) for name, value in given.items() if (found := reader.find(name))
     }
@@ -81,7 +80,7 @@ def _holding(field: Field, unit_in_name: str, value: Any, reader: Parser) -> Con
 
 def as_chosen(columns: list[Column], chosen: Mapping[str, Any]) -> list[Column]:
     """A route's columns as an earlier run read them, with no new guess."""
-    reader = parser()
+    reader = names_parser()
     told = {found[0].name: (*found, str(text)) for name, text in chosen.items() if (found := reader.find(name))}
     names = {column.name for column in columns}
     result = [

@@ -16,7 +16,7 @@ from pipeline_risk.results.pages.why import why
 from pipeline_risk_layers.pictures import Tile
 
 from ...jobs.tasks import StoredStudy
-from ...jobs.underlays import painting, preparing
+from ...jobs.underlays import StoredLayer
 from ...refusals import NotFound
 from ...scores.index import Index
 from ...scores.tiles import DEEPEST_ZOOM
@@ -103,10 +103,11 @@ async def layer_tile(
     summary = await run_in_threadpool(service.summary, run)
     used = next(file for file in summary["read"] if file["role"] == role)
     study = StoredStudy(service.store.folders.inputs(run.id), run.name, run.settings, run.inputs)
+    layer = StoredLayer(study, used, service.settings.max_unpacked_mb)
     with service.reading(run):
         name = f"{role}.arrow"
-        prepared = await service.derived.file(run.id, name, preparing(study, used, name, service.settings))
+        prepared = await service.derived.file(run.id, name, layer.preparing(name))
         name = f"{role}-{z}-{x}-{y}.png"
-        task = painting(study, used, prepared, Tile(z, x, y), name, service.settings)
+        task = layer.painting(prepared, Tile(z, x, y), name)
         picture = await run_in_threadpool((await service.derived.file(run.id, name, task)).read_bytes)
     return Response(picture, headers={"ETag": tag}, media_type="image/png")

@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from pipeline_risk.inputs.model_file import built_in_constants
 from pipeline_risk.reading import AREA_LAYERS
 from pipeline_risk.results.pages.overview import overview
+from pipeline_risk.results.summary import constants_used
 
 from ...refusals import NotFound
 from ...settings import OPENSTREETMAP, Settings, variable
@@ -29,7 +29,6 @@ async def map_page(key: str, request: Request, service: Service, downloads: Sequ
 
 def _map(scores: Scores, request: Request, service: Service, downloads: Sequence[object]) -> Response:
     run, summary, basemap = scores.run, service.summary(scores.run), _basemap(service.settings)
-    changed = summary["model"]["changes"].get("surroundings", {}).get("population", {})
     return page(
         request,
         "map.html",
@@ -42,7 +41,7 @@ def _map(scores: Scores, request: Request, service: Service, downloads: Sequence
             "id": run.id,
             "overview": overview(scores.index.table, summary, service.typical(scores), run.facts["bbox"]),
             "layers": {role: run.inputs[role]["file"] for role in AREA_LAYERS if role in run.inputs},
-            "densities": (built_in_constants()["surroundings"]["population"] | changed)["class_from_per_km2"],
+            "densities": constants_used(summary, "surroundings", "population")["class_from_per_km2"],
             "basemap": basemap,
         },
     )

@@ -9,8 +9,9 @@ from pipeline_risk.surroundings.further import KINDS
 
 from ...store.assessments import Run, latest_by_name
 from ...uploads.requests import LAYER_ROLES, LAYER_SETTINGS
+from ...uploads.studies import names_parser
 from ..service import Service
-from .controls import controls, parser
+from .controls import controls
 from .rendering import page
 
 LISTED = 12
@@ -23,7 +24,7 @@ def past(service: Service, count: int) -> dict[str, Any]:
 
 def study_page(request: Request, service: Service, earlier: Run | None) -> Response:
     settings, layers = earlier.settings if earlier else {}, service.store.layers.every()
-    reader, error = parser(), earlier.error if earlier else None
+    reader, error = names_parser(), earlier.error if earlier else None
     return page(
         request,
         "study.html",

@@ -1,6 +1,5 @@
 """What the study page asks for: previews of its files, the example, and the list of past assessments."""
 
-import re
 import tomllib
 from io import BytesIO
 from typing import Annotated, Any
@@ -13,9 +12,9 @@ from starlette.datastructures import UploadFile
 
 from pipeline_risk.example.surabaya import write_example
 from pipeline_risk.inputs.model_file import built_in_constants
-from pipeline_risk.proposals import Column
+from pipeline_risk.proposals import Column, usual_unit
 from pipeline_risk.surroundings.land_use import schemes
-from pipeline_risk.surroundings.soil import SOIL_KINDS
+from pipeline_risk.surroundings.soil import SOIL_KINDS, split_unit
 from pipeline_risk_layers.files.tables import key
 
 from ...jobs.tasks import StoredStudy
@@ -23,6 +22,7 @@ from ...refusals import NotFound
 from ...store.assessments import Run
 from ...uploads.receiving import Form, received
 from ...uploads.requests import LAYER_ROLES, LAYER_SETTINGS, STUDY_FIELDS
+from ...uploads.studies import names_parser
 from ..responses import Json
 from ..service import Service, TheService
 from .controls import as_chosen, controls
@@ -60,8 +60,9 @@ async def preview(role: str, request: Request, service: TheService, earlier: str
 
 def _route_preview(request: Request, study: StoredStudy, found: dict[str, Any], earlier: Run | None) -> Response:
     columns = [Column(**column) for column in found["columns"]]
-    # For each input that a column would give by its name alone: that column, and its unit.
-    automatic = {each.input: [each.name, "" if each.guessed else each.unit or ""] for each in columns if each.automatic}
+    automatic: dict[str, list[list[str]]] = {}
+    for each in filter(lambda column: column.automatic, columns):
+        automatic.setdefault(each.input, []).append([each.name, "" if each.guessed else each.unit or ""])
     names = [column.name for column in columns]
     if earlier:
         columns = as_chosen(columns, study.settings.get("column", {}))
@@ -84,16 +85,16 @@ def _layer_preview(
         # What an earlier run left unsaid was not a guess of ours, but the default.
         chosen |= {"population_kind": "count", "land_use_scheme": "names"} | given
     soil = {key(kind): str(field) for kind, field in chosen.get("soil_field", {}).items()}
-    ohm_m = re.search(r"ohm_?m$", key(soil.get("resistivity", ""))) is not None
-    if soil.get("resistivity", "") not in ("", *found["fields"]):
-        soil["resistivity"] = soil["resistivity"].rpartition(":")[0] or soil["resistivity"]
+    resistivity, unit = split_unit(soil.get("resistivity", ""), found["fields"])
+    ohm_m = usual_unit(unit, names_parser().fields["soil_resistivity"]) == "ohm-m"
+    soil["resistivity"] = resistivity
     return fragment(
         request,
         "layer_preview.html",
         ohm_m=ohm_m,
         role=role,
         chosen=chosen | {"soil_field": soil},
-        guessed=not earlier and "land_use_scheme" not in given,
+        guessed=not earlier and not given.keys() & {"land_use_scheme", "population_kind"},
         own_scheme=study.inputs.get("land_use_scheme"),
         schemes=list(schemes(built_in_constants())),
         soil_kinds=SOIL_KINDS,

@@ -1,7 +1,7 @@
 // Why the selected segment scores as it does: in words, then item by item.
 import { RISK } from "viewer/columns.js";
 import { element, find, findAll } from "viewer/dom.js";
-import { dollars, number, people } from "viewer/units.js";
+import { dollars, fixed, number, people } from "viewer/units.js";
 
 const HOLES = { small: "Small", medium: "Medium", large: "Large", rupture: "Rupture" };
 const HOLE_ROWS = [
@@ -63,14 +63,14 @@ function header(facts, view) {
       "p",
       { class: "band", style: { borderColor: overview.colours[kind] } },
       element("b", {}, facts.risk_band ? `${overview.bands[kind].title} risk` : "Not scored"),
-      rank && element("span", {}, `Score ${facts[RISK].toFixed(2)}, ${rank}`),
+      rank && element("span", {}, `Score ${fixed(facts[RISK], 2)}, ${rank}`),
     ),
     element(
       "dl",
       { class: "figures" },
-      figure("Impact radius", facts.impact_radius_m, (radius) => shown.quantity(radius, "m"), "none"),
+      figure("Impact radius", facts.impact_radius_m, (radius) => shown.quantity(radius, "m"), "not computed"),
       figure("People in it", facts.people_in_radius, people, "unknown"),
-      figure("Cost of a failure", facts.cof_usd, dollars, "none"),
+      figure("Cost of a failure", facts.cof_usd, dollars, "not computed"),
     ),
   );
 }
@@ -107,7 +107,7 @@ function why(facts, view) {
 }
 
 function points(facts, view) {
-  const { items, leakFactors } = view.overview;
+  const { items, leakFactors, weights } = view.overview;
   const rows = { safety: [], harm: [] };
   for (const [item, { title, max, part_of: parent }] of Object.entries(items)) {
     const value = facts[`points.${item}`], depth = parent ? (items[parent].part_of ? 2 : 1) : 0;
@@ -115,13 +115,14 @@ function points(facts, view) {
     if (value === null && depth) continue;
     const kind = leakFactors.includes(parent ?? item) ? "harm" : "safety";
     const isSection = Object.values(items).some((each) => each.part_of === item);
+    const weight = (weights[item] ?? 1) !== 1 && element("span", { class: "quiet" }, ` weight ${weights[item]}`);
     const bar = element("span", { style: { width: `${Math.max((100 * value) / max, 0)}%` } });
     rows[kind].push(
       element(
         "tr",
         { class: `depth-${depth} ${isSection ? "section" : ""}` },
-        heading(title, facts[`origin.${item}_points`] > 0 && element("span", { class: "quiet" }, " (given)")),
-        element("td", {}, value === null ? "none" : number(value), element("span", { class: "quiet" }, ` / ${max}`)),
+        heading(title, facts[`origin.${item}_points`] > 0 && element("span", { class: "quiet" }, " (given)"), weight),
+        element("td", {}, value === null ? "not rated" : number(value), element("span", { class: "quiet" }, ` / ${max}`)),
         element("td", {}, element("span", { class: `gauge ${kind}` }, bar)),
       ),
     );
@@ -133,7 +134,7 @@ function points(facts, view) {
     "points",
     "Muhlbauer points",
     facts[RISK] !== null &&
-      paragraph(`Index sum ${number(facts.index_sum, 4)} ÷ leak impact factor ${number(facts.leak_impact_factor, 4)} = ${facts[RISK].toFixed(2)}`),
+      paragraph(`${Object.values(weights).every((each) => each === 1) ? "Index" : "Weighted index"} sum ${number(facts.index_sum, 4)} ÷ leak impact factor ${number(facts.leak_impact_factor, 4)} = ${fixed(facts[RISK], 2)}`),
     part !== view.shown.stretch(facts.from_m, facts.to_m) && paragraph(`Points and inputs are those of its worst part, ${part}.`, "quiet"),
     group("safety", "The four indices: more points are safer"),
     group("harm", "The leak impact factors: more is worse"),

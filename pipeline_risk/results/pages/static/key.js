@@ -47,8 +47,8 @@ function showLegend(view) {
     measure.names.length ? "" : direction,
     "Worse is drawn wider.",
     measure.unit === "usd" ? `In US dollars of ${overview.price_year}.` : "",
-    overview.fixedLength ? "Lengths count whole segments." : "",
-    overview.hollow ? "A hollow line has no population data, and is scored as if people were near." : "",
+    overview.fixedLength ? "Lengths count whole segments by their worst part, so they can exceed the report's." : "",
+    overview.hollow ? "A hollow line has no population data, and is scored as if people were near, unless an input says otherwise." : "",
     overview.merged ?? "",
   ].join(" ");
 }

@@ -103,6 +103,7 @@ function showSelected(view, map) {
   const marks = L.layerGroup().addTo(map);
   const icon = L.divIcon({ html: element("div", { class: "pin" }), className: "", iconSize: 18, iconAnchor: [9, 24] });
   const quiet = { interactive: false, keyboard: false };
+  const linked = location.hash.includes("at=");
   let outline, circle;
 
   // The circle is named only once it is large enough to be seen.
@@ -138,7 +139,9 @@ function showSelected(view, map) {
     map.fitBounds(around.extend(outline.getBounds()), { animate: false });
   };
   view.on(["selected"], (by) => {
-    if (by === "table") view.zoomToSelected();
+    // A route across the antimeridian has bounds as wide as the world.
+    const [west, , east] = view.overview.bounds, lost = by === "start" && view.selected && !linked && east - west > 359;
+    if (by === "table" || lost) view.zoomToSelected();
     if (by === "profile") map.panInside(outline.getCenter(), { padding: [60, 60], animate: false });
   });
 }

@@ -6,6 +6,9 @@ export function number(value, digits = 3) {
   return value.toLocaleString("en-US", { maximumFractionDigits: Math.min(Math.max(digits - 1 - size, 0), 4) });
 }
 
+export const fixed = (value, decimals) =>
+  value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+
 export function dollars(value) {
   const rounded = Number(value.toPrecision(3));
   const [scale, suffix] = [[1e9, "B"], [1e6, "M"], [1e3, "k"]].find(([least]) => rounded >= least) ?? [1, ""];
@@ -39,7 +42,7 @@ export class Units {
   }
 
   chainage(metres, decimals = 2) {
-    return this.converted(metres, "m along").toFixed(decimals);
+    return fixed(this.converted(metres, "m along"), decimals);
   }
 
   stretch(from, to) {
@@ -54,9 +57,9 @@ export class Units {
 
   /** A measure's value in a table or a tooltip. */
   reading(measure, { kind, value }, withUnit = true) {
-    if (kind === NO_VALUE || value === null) return measure.missing === "Unknown" ? "unknown" : "none";
+    if (kind === NO_VALUE || value === null) return measure.missing === "Unknown" ? "unknown" : "n/a";
     if (measure.names.length) return measure.names[kind];
-    if (measure.name === RISK) return value.toFixed(2);
+    if (measure.name === RISK) return fixed(value, 2);
     const digits = measure.group === "Muhlbauer" || measure.unit === "mm" ? 4 : 3;
     if (measure.name === "people_in_radius") return people(value);
     return withUnit ? this.quantity(value, measure.unit, digits) : this.bare(value, measure.unit, digits);

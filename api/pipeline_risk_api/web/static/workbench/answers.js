@@ -6,7 +6,7 @@ function answerOf(field) {
   if (ticks.length) return ticks.filter((tick) => tick.checked).map((tick) => tick.value).join("+") || null;
   const [value, unit] = findAll("input, select", field).map((control) => control.value.trim());
   // A unit that was typed wins over the one in the list.
-  return value && unit && /[\d.]$/.test(value) ? `${value} ${unit}` : value || null;
+  return value && unit && /^[-+−\d.,'\s]+(e[-+]?\d+)?$/i.test(value) ? `${value} ${unit}` : value || null;
 }
 
 const answers = () => findAll("[data-set]").map((field) => [field.dataset.set, answerOf(field)]);

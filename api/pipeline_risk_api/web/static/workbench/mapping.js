@@ -21,21 +21,21 @@ export function noteColumns() {
   }
 }
 
-/** What the user has chosen, by column. It outlives the table, which each new reading of the route replaces. */
+/** What the user has chosen, by row. It outlives the table, which each new reading of the route replaces. */
 const edits = new Map();
 
 export function fillMapping() {
-  for (const row of rows()) {
-    const { input, unit } = edits.get(row.dataset.column) ?? row.dataset;
+  for (const [at, row] of rows().entries()) {
+    const { input, unit } = edits.get(at) ?? row.dataset;
     find(".input", row).append(find("#mapping template").content.cloneNode(true));
     find(".input", row).value = input;
     offerUnits(row, unit);
-    if (edits.has(row.dataset.column)) find(".guess", row)?.remove();
+    if (edits.has(at)) find(".guess", row)?.remove();
     if (input && row.closest("details")) row.closest("details").open = true;
     row.addEventListener("change", ({ target }) => {
       if (target.matches(".input")) offerUnits(row, "?");
       find(".guess", row)?.remove();
-      edits.set(row.dataset.column, choice(row));
+      edits.set(at, choice(row));
       noteColumns();
     });
   }
@@ -56,11 +56,14 @@ export function mappingFaults() {
 /** The study's `column` setting. A rerun merges it, so whatever the earlier run named is first removed. */
 export function mappingSetting() {
   const setting = Object.fromEntries(earlierColumns.map((input) => [input, null]));
+  // For each input, the columns that would give it by their names alone, each with its unit.
   const automatic = JSON.parse(find("#mapping")?.dataset.automatic ?? "{}");
   for (const input of Object.keys(automatic)) setting[input] = "";
-  for (const { column, input, unit } of rows().map(choice).filter(({ input }) => input)) {
+  const used = rows().map(choice).filter(({ input }) => input);
+  for (const { column, input, unit } of used) {
     // Left to itself, a column that is known by its name has its odd values reported rather than refused.
-    const asNamed = automatic[input]?.[0] === column && automatic[input][1] === unit;
+    const alone = used.filter((other) => other.column === column).length === 1;
+    const asNamed = alone && JSON.stringify(automatic[input]) === JSON.stringify([[column, unit]]);
     setting[input] = asNamed ? null : unit ? `${column}:${unit}` : column;
   }
   return setting;

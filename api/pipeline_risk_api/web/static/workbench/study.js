@@ -69,10 +69,11 @@ function fail(found) {
 }
 
 /** `start` gives the new assessment. The form stays as it is until that is done, so a failure loses nothing. */
-async function run(start, errorsAt) {
+async function run(start, isExample = false) {
   const buttons = findAll("#run, #example"), leaving = new AbortController();
   const busy = (state) => {
     buttons.forEach((button) => (button.disabled = state));
+    findAll(".card", form).forEach((card) => (card.inert = state));
     find("#ready").hidden = state;
     find("#progress").hidden = !state;
   };
@@ -83,7 +84,7 @@ async function run(start, errorsAt) {
     refreshPast();
     const ended = await follow(started.id);
     if (ended.error) throw new Error(ended.error.message);
-    if (!errorsAt) dropDraft();
+    if (!isExample) dropDraft();
     location.assign(address(`assessments/${ended.id}/map`));
     // Going back may bring this very page out of the browser's cache.
     addEventListener("pageshow", () => (busy(false), refreshPast()), { once: true });
@@ -91,7 +92,7 @@ async function run(start, errorsAt) {
     busy(false);
     refreshPast();
     clearErrors();
-    fail(error.faults ?? [[errorsAt, error.message]]);
+    fail(error.faults ?? [[isExample ? find("[data-about=example]") : undefined, error.message]]);
   }
 }
 
@@ -102,9 +103,12 @@ form.addEventListener("submit", (event) => {
     const cancelled = new Promise((resolve) => signal.addEventListener("abort", resolve));
     // A file that could not be read is tried again, since the cause may have been the server.
     Object.values(sources).forEach((source) => source.failure && source.preview());
+    const seen = findAll(".guess");
     await Promise.race([previewed(), cancelled]);
     if (signal.aborted) throw new Error("It was cancelled.");
-    if (faults().length) throw Object.assign(new Error(), { faults: faults() });
+    const unseen = findAll(".guess").filter((guess) => !seen.includes(guess));
+    const found = [...faults(), ...unseen.map((guess) => [guess.closest("tbody, .field"), "Check this guess, then run again."])];
+    if (found.length) throw Object.assign(new Error(), { faults: found });
     clearErrors();
     const onShare = (share) => showStep(share < 1 ? "Uploading" : "Checking the inputs", share < 1 ? share : 0);
     return JSON.parse(await upload(earlier ? `assessments/${earlier}/rerun` : "assessments", {}, gathered(), onShare, signal));
@@ -113,7 +117,7 @@ form.addEventListener("submit", (event) => {
 
 find("#example")?.addEventListener("click", () => {
   showStep("Starting the example", 0);
-  run(() => askJson("workbench/example", {}, { method: "POST" }), find("[data-about=example]"));
+  run(() => askJson("workbench/example", {}, { method: "POST" }), true);
 });
 
 form.addEventListener("input", ({ target }) => {
@@ -123,6 +127,8 @@ form.addEventListener("input", ({ target }) => {
 });
 form.addEventListener("change", ({ target }) => {
   if (target.id === "soil-resistivity" && /ohm.?m\W?$/i.test(target.value)) find("#soil-resistivity-unit").value = "ohm-m";
+  // What one column holds says nothing of another.
+  if (target.id === "population_field") find("#population_kind").value = "";
   target.closest(".field")?.querySelector(".guess")?.remove();
   if (target.id === "route_id") sources.route.routeId = target.value || null;
   if (target.id === "route_id" || target.id === "crs") sources.route.preview();
