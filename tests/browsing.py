@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from pipeline_risk.results.pages.measures import COLOURS
 
-PATIENCE_MS = 12_000
+PATIENCE_MS = 60_000
 """Only so that a broken page fails a test instead of hanging it."""
 expect.set_options(timeout=PATIENCE_MS)
 

@@ -98,6 +98,8 @@ def test_a_bad_setting_is_refused(setting, cause):
     [
         ({"diameter": "6in", "wall_thickness": "2.72in"}, "over a quarter"),
         ({"operating_pressure": "60bar"}, "above maop"),
+        ({"maop": "750bar"}, "over 350 bar"),
+        ({"diameter": "24mm"}, "under 25 mm"),
     ],
 )
 def test_implausible_values_are_warned_of(setting, doubt):
@@ -116,6 +118,16 @@ def test_the_most_local_value_wins_and_the_setting_is_reported():
         (0.6096, "assumed"),
     ]
     assert "cover=2m was overruled on 1.0 km by a route column and the event table" in messages(assessment)
+
+
+def test_a_setting_that_counts_nowhere_is_a_warning():
+    assessment = assess(frame(line(), diameter_in=[30]))
+    assert "diameter=16in was overruled on the whole length" in messages(assessment, "warning")
+
+
+def test_more_people_than_cities_have_is_a_warning():
+    # 6 km by 3 km, so 60,000 to a km2.
+    assert "up to 60,0" in messages(assess(population=frame(strip(-1000, 2000), people=[1_080_100])), "warning")
 
 
 def test_a_local_answer_beats_points_that_were_set():

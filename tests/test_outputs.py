@@ -106,6 +106,10 @@ def test_the_workbook_holds_every_value(written):
     sheets = pd.read_excel(folder / "segments.xlsx", sheet_name=None)
     assert_same_values(sheets["Segments"], assessment)
     assert sheets["Segments"].loc[0, ["start_longitude", "start_latitude"]].tolist() == [5, 50]
+    assert (
+        sheets["Worst segments"].segment_id.tolist()
+        == assessment.segments.dropna(subset="risk_rank").sort_values("risk_rank").segment_id.tolist()
+    )
     assert sheets["Summary"].set_index("item").loc["segments", "value"] == len(assessment.segments)
 
 

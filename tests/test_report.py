@@ -14,9 +14,9 @@ from scenes import assess, frame, line, strip
 def show(browser, tmp_path):
     with watched(browser, java_script_enabled=False) as page:
 
-        def open_report(assessment):
+        def open_report(assessment, fragment=""):
             assessment.write(tmp_path, "report")
-            page.goto((tmp_path / "report.html").as_uri())
+            page.goto((tmp_path / "report.html").as_uri() + fragment)
             return page
 
         yield open_report
@@ -31,7 +31,7 @@ def test_it_holds_every_part_in_either_units_and_prints(show):
     assessment = assess(frame(line(10_000)), set={"population": "0/km2"}, land_use=uses)
     page = show(assessment)
     assert page.locator("h2").all_inner_texts() == [
-        "Map", "Scope", "Length by band", "Worst segments", "Worst places, and why", "Profile along the line",
+        "Scope", "Length by band", "Map", "Worst segments", "Worst places, and why", "Profile along the line",
         "Assumptions", "Data coverage", "Notices", "Methods and their limits",
     ]  # fmt: skip
     assert "Screening on assumptions" in page.inner_text(".caution")
@@ -54,6 +54,8 @@ def test_it_holds_every_part_in_either_units_and_prints(show):
     assert row(page, "Assessed")[1].startswith("6.2137 mi")
     assert "302 ft" in page.locator(".spot").first.inner_text()
     assert " km" not in page.inner_text(".figures")
+    page.goto("about:blank")
+    assert " mi" in show(assessment, "#us").inner_text(".figures")
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in range(3, 9)
 
 

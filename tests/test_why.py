@@ -112,10 +112,16 @@ def test_only_an_input_that_differs_is_named_as_a_cause(everywhere, spot, cause)
     assert [text for text in said(with_spot(everywhere, **spot), 450)["apart"] if text.startswith(cause)]
 
 
+def test_a_wall_that_would_yield_is_said_first():
+    # Barlow: 750 psi in 16 in of grade B needs 0.17 in.
+    assessment = with_spot({"wall_thickness": "0.18in"}, wall_thickness="0.16in")
+    assert [bool(said(assessment, chainage)["alarm"]) for chainage in (0, 450)] == [False, True]
+
+
 def test_people_on_part_of_a_fixed_length_are_not_given_as_its_most():
     known = pd.DataFrame([{"route_id": "1", "from": 0, "to": 300, "population": "30/km2"}])
     (words,) = said(assess(events=known, fixed_length=1000), 0)["exposure"]
-    assert words.startswith("Population is unknown on part of it. On the rest, at most about one person")
+    assert words.startswith("Population is unknown on part of it. On the rest, up to about one person")
 
 
 @pytest.mark.parametrize(("product", "words"), [("CO2", "does not mean that it is safe"), ("water", "factor is 0")])

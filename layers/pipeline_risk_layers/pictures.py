@@ -17,6 +17,7 @@ TILE_PX = 512
 _KNOT_PX = 16
 """Pixels are projected exactly at this spacing, and by interpolation in between."""
 _LONGEST_EDGE_M = 2_000
+_NEAR_DEGREES = 0.05
 _REACH_STEPS = 4
 _EQUATOR_M = 40_075_017
 
@@ -56,6 +57,21 @@ def cells_under(tile: Tile, raster: Raster) -> tuple[Floats, Floats, Floats]:
         return (across[knot] * (1 - share[:, None]) + across[knot + 1] * share[:, None]).ravel()
 
     return *raster.cell_coordinates(spread(x), spread(y)), spread(area)
+
+
+def extent(layer: Vector | Raster) -> list[float] | None:
+    """West, south, east and north, with some margin. None if it runs off the map or past the antimeridian."""
+    shares = np.linspace(-0.05, 1.05, 23)
+    across, down = (axis.ravel() for axis in np.meshgrid(shares, shares))
+    if isinstance(layer, Raster):
+        x, y = layer.plane_coordinates(across * layer.width, down * layer.height)
+    else:
+        west, south, east, north = shapely.total_bounds(layer.shapes)
+        x, y = west + across * (east - west), south + down * (north - south)
+    lon, lat = layer.plane.lon_lat(x, y)
+    if not (np.abs(lon) < 179).all():
+        return None
+    return (np.array([lon.min(), lat.min(), lon.max(), lat.max()]) + _NEAR_DEGREES * np.array([-1, -1, 1, 1])).tolist()
 
 
 def areas_m2(layer: Vector) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats
-from pipeline_risk_layers.problems import InputError, Notices, listing
+from pipeline_risk_layers.problems import InputError, Level, Notices, listing
 from pipeline_risk_layers.routes import Routes
 
 from ..models.columns import Columns, Origin
@@ -71,6 +71,9 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
         "wall_thickness is over a quarter of the diameter, far more than line pipe has": (
             inputs.known("wall_thickness") & (inputs["wall_thickness"] > inputs["diameter"] / 4)
         ),
+        "maop is over 350 bar, more than nearly any pipeline has, so check its unit": inputs["maop"] > 350e5,
+        "diameter is under 25 mm or over 2 m, so check its unit": (inputs["diameter"] < 0.025)
+        | (inputs["diameter"] > 2),
         "operating_pressure is above maop": tidy(inputs["operating_pressure"] / inputs["maop"]) > 1,
         "The wall is too thin to hold maop without yielding": yields & measured,
         "With diameter, maop or grade assumed, the wall is too thin to hold maop": yields & ~measured,
@@ -100,7 +103,9 @@ def report_overruled(
             value = source.runs.values[0]
             if not np.isnan(value) and (lost := (origins != Origin.SETTING) & (inputs[source.field] != value)).any():
                 by = " and ".join(_OVERRULERS[Origin(origin)] for origin in np.unique(origins[lost]))
-                notices.add("note", f"The {source.label} was overruled on {places.length(lost)} by {by}.")
+                level: Level = "warning" if lost.all() else "note"
+                where = "the whole length" if lost.all() else places.length(lost)
+                notices.add(level, f"The {source.label} was overruled on {where} by {by}.")
         for name in _replacements(source, parser):
             if (lost := inputs.known(name) & (origins == source.origin)).any():
                 notices.add(

@@ -30,7 +30,7 @@ FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|p
 DENSITY_NAMES = "dens|per_?km|km2"
 # A circle that is exactly half covered, as along a border, counts as covered despite rounding.
 _SLACK = 0.01
-_IMPOSSIBLE_PER_KM2 = 1e6
+_DOUBTFUL_PER_KM2, _IMPOSSIBLE_PER_KM2 = 5e4, 1e6
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,13 @@ def attach_population(
         raise InputError(
             f"{layer.name}: '{field}' would put {densest:,.0f} people per km2 beside the route, so it cannot be "
             "people. Check --population-field, and the layer's nodata value."
+        )
+
+    if densest > _DOUBTFUL_PER_KM2:
+        notices.add(
+            "warning",
+            f"{layer.name}: '{field}' puts up to {densest:,.0f} people per km2 beside the route, more than nearly any "
+            "city has. Check that it holds people, and whether as counts or densities.",
         )
 
     enough = rules["least_covered_share"] - _SLACK

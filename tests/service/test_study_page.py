@@ -164,10 +164,14 @@ def test_each_error_is_beside_its_cause_and_nothing_is_lost(page):
     error_at(page, "[data-column=cover_m]", "500 m is outside the range of cover")
     page.get_by_label("Use the column cover_m as").select_option("")
 
+    choose(page, "soil", *saved(frame(strip(90_000, 91_000), ph=[7]), "far.gpkg"))
+    expect(page.locator("[data-role=soil] .elsewhere")).to_be_visible()
+
     # This one is found only by the job.
     choose(page, "land_use", *saved(frame(line(), land_use=["forest"]), "lines.gpkg"))
     page.click("#run")
     error_at(page, "[data-role=land_use]", "needs polygons")
+    assert page.is_hidden("[data-role=land_use] .elsewhere")
     page.get_by_role("button", name="Remove the land use file").click()
     run(page)
     assert page.inner_text("h1") == "Kept"

@@ -19,6 +19,7 @@ from pipeline_risk.results.pages.still_map import draw_map
 from pipeline_risk.surroundings.population import counts_points
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.pictures import extent
 from pipeline_risk_layers.problems import InputError, Notices, counted
 from pipeline_risk_layers.projection import describe_crs
 
@@ -51,7 +52,12 @@ def _preview(
             holds = counted(len(layer.shapes), ("point", "line", "polygon")[layer.dimensions.max()])
         else:
             raise InputError(f"{layer.name} holds no geometry.")
-        facts = {"holds": holds, "raster": isinstance(layer, Raster), "crs": describe_crs(layer.plane.crs)}
+        facts: dict[str, Any] = {
+            "holds": holds,
+            "raster": isinstance(layer, Raster),
+            "crs": describe_crs(layer.plane.crs),
+        }
+        facts["box"] = extent(layer)
         facts["counts_points"] = not isinstance(layer, Raster) and counts_points(layer)
         return facts | propose_layer(role, layer, built_in_constants())
 
@@ -65,6 +71,8 @@ def _route(path: Path, settings: dict[str, Any], ceilings: Ceilings) -> dict[str
     return {
         "length_m": routes.length_m,
         "crs": describe_crs(file.plane.crs),
+        "crs_given": settings.get("crs") is not None,
+        "box": [*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist()],
         "features": len(file.shapes),
         "routes": len(routes.ids),
         "route_id": id_column and str(file.values(id_column).name),

@@ -95,6 +95,10 @@ class Raster:
             x = x - 360 * np.round((x - centre) / 360)
         return self.cell_steps(x - self._x0, y - self._y0)
 
+    def plane_coordinates(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+        dx, dy = self.cell_size @ [column, row]
+        return self._x0 + dx, self._y0 + dy
+
     def windows(
         self, column: Floats, row: Floats, across: Floats | float, along: Floats | float
     ) -> Iterator[tuple[Ints, Window]]:

@@ -1,4 +1,4 @@
-"""An Excel workbook: the segments, what they rest on, and what each column means."""
+"""An Excel workbook: the segments, the worst of them, what they rest on, and what each column means."""
 
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +24,6 @@ def write_workbook(segments: Batches, summary: dict[str, Any], path: Path) -> No
     parts = segments()
     first = next(parts)
     names = list(first.columns.drop("geometry"))
-    widths = [max(len(name) + 3, 12) for name in names + _ENDS]
     values = (
         [*properties.values(), *line[0].tolist(), *line[-1].tolist()]
         for part in chain([first], parts)
@@ -35,7 +34,10 @@ def write_workbook(segments: Batches, summary: dict[str, Any], path: Path) -> No
         book.set_properties({"created": datetime.fromisoformat(summary["as_of"])})
         for number, at in enumerate(range(0, summary["segments"], ROWS_A_SHEET), start=1):
             title = f"Segments {number}" if at else "Segments"
-            _sheet(book, title, names + _ENDS, widths, islice(values, ROWS_A_SHEET))
+            _sheet(book, title, names + _ENDS, _widths(names + _ENDS), islice(values, ROWS_A_SHEET))
+        if worst := summary["worst_segments"]:
+            heading = list(worst[0])
+            _sheet(book, "Worst segments", heading, _widths(heading), (list(row.values()) for row in worst))
         _sheet(book, "Summary", ["item", "value"], [34, 120], _facts(summary))
         _sheet(book, "Columns", ["column", "meaning"], [28, 120], ([n, PROPERTIES[n].description] for n in names))
         try:
@@ -44,9 +46,14 @@ def write_workbook(segments: Batches, summary: dict[str, Any], path: Path) -> No
             raise error.args[0] from None
 
 
+def _widths(heading: list[str]) -> list[int]:
+    return [max(len(name) + 3, 22 if name.endswith("_id") else 12) for name in heading]
+
+
 def _facts(summary: dict[str, Any]) -> Iterator[list[Any]]:
     yield from ([key, summary[key]] for key in ("name", "as_of", "price_year", "routes", "segments", "length_m"))
     yield from ([f"length_m, {band}", length] for band, length in summary["length_by_band_m"].items())
+    yield from ([f"share of length with {role}", covered["share"]] for role, covered in summary["coverage"].items())
     if label := screening_label(summary):
         yield ["screening", label]
     yield from ([notice["level"], notice["message"]] for notice in summary["notices"])

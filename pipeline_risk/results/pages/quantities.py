@@ -33,6 +33,7 @@ UNITS: dict[str, tuple[Shown, Shown]] = {
     "/km2": (Shown("per km²"), Shown("per mi²", (MILE_M / 1e3) ** 2)),
     "usd/m2": (Shown("USD/m²"), Shown("USD/ft²", FOOT_M**2)),
     "usd/m3": (Shown("USD/m³"), Shown("USD/bbl", _BARREL_M3)),
+    "usd": (Shown("USD"), Shown("USD")),
     "usd/day": (Shown("USD/day"), Shown("USD/day")),
 }
 """By the unit that a value is held in: how it is shown in metric, and in US units. Any other is shown as it is."""

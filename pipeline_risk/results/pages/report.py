@@ -28,7 +28,12 @@ def write_report(result: Result, path: Path) -> None:
     order = by_rank(segments)
     worst = places(segments, order[: len(order) - segments["risk_rank"].null_count], _PLACES)
     typical = Facts(result.details([typical_segment(segments, order)]))
-    found = [_place(result, segments, shapes, row, typical) | {"number": at + 1} for at, row in enumerate(worst)]
+    found: list[dict[str, Any]] = [
+        _place(result, segments, shapes, row, typical) | {"number": at + 1} for at, row in enumerate(worst)
+    ]
+    causes = [[place["why"][kind] for kind in ("lead", "apart", "lost")] for place in found]
+    for place, own in zip(found, causes, strict=True):
+        place["like"] = first if (first := causes.index(own) + 1) < place["number"] else None
     routes = list(dict.fromkeys(str(place["route_id"]) for place in found)) or [segments["route_id"][0].as_py()]
     xy, segment = shapely.get_coordinates(shapes, return_index=True)
     page = environment().get_template("report.html")

@@ -30,7 +30,7 @@ def draw_map(
     kinds: NDArray[Any],
     styles: list[tuple[str, float]],
     pins: list[tuple[float, float]],
-    most_height: int = 1150,
+    most_height: int = 1020,
 ) -> dict[str, Any]:
     """Vertex i is on `line[i]`, which has the colour and width `styles[kinds[line[i]]]`. The first style is on top."""
     # A route across the antimeridian is drawn in one piece.

@@ -1,5 +1,6 @@
 """The templates and scripts of the pages. Users' text is only ever a value in a template, and is escaped."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,12 @@ def _sentence(text: str) -> Markup:
     return Markup().join([start, *(_in_both(*quantity.split("|")) + after for quantity, _, after in pairs)])
 
 
+def _assumption(text: str) -> Markup | str:
+    """As the summary has it: a number and its unit, an answer, or a rule."""
+    found = re.fullmatch(r"([\d.]+) (\S+)", text)
+    return _in_both(*both(float(found[1]), found[2], 4)) if found else words(text)
+
+
 def _share(share: float) -> str:
     """Never 0% for a little, nor 100% for nearly all."""
     share = round(share, 6)
@@ -49,6 +56,7 @@ def environment(*loaders: BaseLoader) -> Environment:
         lstrip_blocks=True,
     )
     templates.filters |= {
+        "assumption": _assumption,
         "both": both,
         "chainage": lambda metres: _in_both(*(f"{fixed(metres * s.scale, 2)} {s.label}" for s in UNITS["m along"])),
         "counted": counted,

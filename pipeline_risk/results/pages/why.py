@@ -46,6 +46,7 @@ def why(facts: Facts, typical: Facts, summary: dict[str, Any]) -> dict[str, Text
     score, usual = (each["segment.relative_risk_score"] for each in (facts, typical))
     apart = _apart(facts, typical, weights, score * _ALIKE <= usual)
     return {
+        "why.alarm": each_once(_alarm, facts["points.safety_factor"] < 0, facts.given("safety_factor")),
         "why.lead": _lead(facts, typical),
         **_listed("why.apart", apart, _MOST_APART, partial(difference, facts, typical)),
         "why.exposure": _exposure(facts),
@@ -96,6 +97,13 @@ def _lost(facts: Facts, weights: dict[str, float], apart: dict[str, Floats]) -> 
     return lost
 
 
+def _alarm(below_maop: bool, given: bool) -> str | None:
+    """The model takes off only ten points for this, which a town would bury."""
+    if below_maop and not given:
+        return "As scored, the wall or a fitting cannot hold the MAOP. Check those inputs before anything else."
+    return None
+
+
 def _lead(facts: Facts, typical: Facts) -> Texts:
     names = [f"segment.{name}" for name in ("relative_risk_score", "leak_impact_factor", "index_sum")]
     usual, usual_factor, usual_sum = (float(typical[name][0]) for name in names)
@@ -128,7 +136,7 @@ def _exposure(facts: Facts) -> Texts:
         circle = f"the impact radius of {either(radius, 'm')}"
         if people is None:
             return f"It is not known how many people are within {circle}. {land}"
-        counted_there = {0: "Nobody is counted", 1: "At most about one person is"}.get(int(people))
+        counted_there = {0: "Nobody is counted", 1: "Up to about one person is"}.get(int(people))
         counted_there = counted_there or f"Up to {people:,.0f} people are"
         if "population" in assumed.split(","):
             return f"Population is unknown on part of it. On the rest, {counted_there.lower()} within {circle}. {land}"

@@ -19,6 +19,12 @@ from ...uploads.studies import names_parser
 
 FIRST = ("product", "diameter", "wall_thickness", "maop", "grade", "cover")
 """The inputs that matter most, which the form does not fold away."""
+_UNLIKELY_LENGTHS = {
+    **dict.fromkeys(("in", "mm"), ("km", "mi", "yd", "ft")),
+    "m": ("km", "mi"),
+    "km": ("mm", "cm", "in"),
+}
+"""By an input's usual unit: those that its list leaves out. They can still be typed."""
 _QUESTIONNAIRE = ("Third-party damage", "Corrosion", "Design", "Incorrect operations", "Leak impact")
 
 
@@ -30,7 +36,9 @@ class Control:
 
     @property
     def units(self) -> list[str]:
-        return unit_names(self.field.dimension) if self.field.kind == "quantity" else []
+        names = unit_names(self.field.dimension) if self.field.kind == "quantity" else []
+        unlikely = _UNLIKELY_LENGTHS[self.field.unit] if self.field.dimension == "length" else ()
+        return [name for name in names if name not in unlikely or name == self.unit]
 
     @property
     def chosen_unit(self) -> str:

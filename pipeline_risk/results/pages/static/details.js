@@ -29,12 +29,14 @@ const section = (id, title, ...children) => element("section", { id }, element("
 
 export function showDetails(view) {
   const panel = find("#details");
+  find("#to-details").addEventListener("click", () => (panel.scrollIntoView(), panel.focus({ preventScroll: true })));
   view.on(["selected", "units"], (by) => {
     if (!view.selected) return;
     const closed = findAll("details:not([open])", panel).map((each) => each.dataset.name);
     const parts = [header, navigation, why, points, holes, inputs];
     panel.replaceChildren(...parts.map((part) => part(view.selected.facts, view)));
     for (const each of findAll("details", panel)) each.open = !closed.includes(each.dataset.name);
+    find("#to-details").textContent = `${find(".band b", panel).textContent} at the pin. See why ↓`;
     if (by !== "start") find("#said").textContent = `${find("h2", panel).innerText}. ${find(".band", panel).innerText}`;
   });
 }
@@ -96,6 +98,7 @@ function why(facts, view) {
   return section(
     "why",
     "What drives its risk",
+    paragraph(said("why.alarm"), "error"),
     paragraph(said("why.lead"), "lead"),
     bullets(apart),
     paragraph([said("why.exposure"), said("why.cost")].filter(Boolean).join(" ")),

@@ -4,10 +4,12 @@ import { element, svg } from "viewer/dom.js";
 import { Lines } from "viewer/lines.js";
 
 const INK = "#16283c", LINGER_MS = 300;
+// Clear of the controls, with room for the pin.
+const MARGINS = { paddingTopLeft: [50, 72], paddingBottomRight: [30, 26] };
 
 export function showMap(view, source, map) {
   const [west, south, east, north] = view.overview.bounds;
-  const showAll = () => map.fitBounds([[south, west], [north, east]], { padding: [30, 30], maxZoom: 17, animate: false });
+  const showAll = () => map.fitBounds([[south, west], [north, east]], { ...MARGINS, maxZoom: 17, animate: false });
   map.attributionControl.setPrefix("Leaflet");
   map.invalidateSize();
   view.on(["at"], (by) => {
@@ -89,14 +91,15 @@ function followPointer(view, map, lines) {
     const measure = view.overview.measures[view.measure];
     const name = element("b", {}, pointed.merged ? `Worst on the stretch around ${pointed.id}` : pointed.id);
     const reading = element("span", {}, `${measure.title}: ${shown.reading(measure, pointed)}`);
-    dot.setLatLng(pointed.place).setTooltipContent(element("div", {}, name, reading)).addTo(map);
+    if (pointed.id === view.segment) dot.remove();
+    else dot.setLatLng(pointed.place).setTooltipContent(element("div", {}, name, reading)).addTo(map);
     if (by === "map" || map.getBounds().contains(pointed.place)) return;
     following = setTimeout(() => {
       home ??= map.getCenter();
       map.panTo(pointed.place, { animate: false });
     }, LINGER_MS);
   });
-  view.on(["selected"], () => (home = null));
+  view.on(["selected"], () => ((home = null), view.pointed?.id === view.segment && dot.remove()));
 }
 
 function showSelected(view, map) {
@@ -109,7 +112,7 @@ function showSelected(view, map) {
   // The circle is named only once it is large enough to be seen.
   function label() {
     if (!circle) return;
-    const box = circle.getBounds(), { lng } = circle.getLatLng();
+    const box = circle.getLatLng().toBounds(2 * circle.getRadius()), { lng } = circle.getLatLng();
     const across = map.project(box.getNorthEast()).x - map.project(box.getSouthWest()).x;
     if (across > 44) circle.label.setLatLng([box.getSouth(), lng]).addTo(marks);
     else marks.removeLayer(circle.label);

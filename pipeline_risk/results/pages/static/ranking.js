@@ -4,6 +4,13 @@ import { element, find, findAll, newestOnly } from "viewer/dom.js";
 import { stroke } from "viewer/key.js";
 
 const PAGE = 50, MOST = 1000;
+const HEADINGS = {
+  [RISK]: "Score",
+  failure_probability_score: "Score",
+  leak_impact_factor: "Factor",
+  cof_usd: "Cost",
+  people_in_radius: "People",
+};
 
 export function showRanking(view, source) {
   const body = find("#worst tbody");
@@ -29,7 +36,8 @@ export function showRanking(view, source) {
     const { shown } = view;
     const unit = measure.unit === "usd" ? "" : shown.label(measure.unit);
     find("#at-heading").textContent = `At ${shown.label("m along")}`;
-    find("#value-heading").textContent = measure.name === RISK ? "Score" : unit || "Value";
+    find("#value-heading").textContent = unit || (measure.names.length ? "Class" : (HEADINGS[measure.name] ?? "Index"));
+    find("#rank-heading").textContent = measure.name === RISK ? "Rank" : "Risk rank";
     body.replaceChildren(...listed.map(row));
     mark();
   }

@@ -68,7 +68,7 @@ export class Units {
   /** The words for each class of a measure, from the worst. */
   ranges({ names, limits, unit, worse }) {
     if (names.length) return names;
-    const bare = limits.map((limit) => this.bare(limit, unit));
+    const bare = limits.map((limit) => (unit === "usd" ? dollars(limit) : number(Number(this.converted(limit, unit).toPrecision(3)))));
     const label = unit && unit !== "usd" ? ` ${this.label(unit)}` : "";
     const between = bare.slice(1).map((high, at) => `${bare[at]} to ${high}${label}`);
     const ranges = [`under ${bare[0]}${label}`, ...between, `${bare.at(-1)}${label} or more`];

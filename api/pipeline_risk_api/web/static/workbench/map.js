@@ -72,6 +72,10 @@ find("#share").addEventListener("click", async ({ target }) => {
   }
 });
 
+view.on(["units"], () => {
+  find("#report").hash = view.units === "us" ? "us" : "";
+});
+
 const menu = find("#downloads");
 addEventListener("click", ({ target }) => target.closest("#downloads summary") || (menu.open = false));
 menu.addEventListener("keydown", ({ key }) => key === "Escape" && ((menu.open = false), find("summary", menu).focus()));

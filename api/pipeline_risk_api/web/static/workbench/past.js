@@ -41,6 +41,7 @@ list.addEventListener("click", async ({ target }) => {
   if (!target.matches("[data-delete]")) return;
   const run = target.closest("[data-run]");
   find("h2 span", dialog).textContent = find(".name", run).textContent;
+  find(".quiet", dialog).textContent = find(".quiet", run).textContent;
   Object.assign(dialog, { returnValue: "keep", run: run.dataset.run }).showModal();
 });
 

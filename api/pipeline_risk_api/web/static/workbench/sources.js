@@ -43,13 +43,13 @@ export class Source {
     if (!files.length) return;
     const joins = (files.every(isPart) || this.files.every(isPart)) && this.files.every((file) => stem(file) === stem(files[0]));
     const others = joins ? this.files.filter(({ name }) => !files.some((file) => file.name === name)) : [];
-    this.replace([...others, ...files], "");
+    this.replace([...others, ...files], "", others.length > 0);
   }
 
-  replace(files, stored) {
+  replace(files, stored, isSame = false) {
     if (this.role === "route") {
       // What was right for another file may be wrong for this one.
-      if (this.kept && find("#crs").value === find("#crs").defaultValue) find("#crs").value = "";
+      if (this.filled && !isSame) find("#crs").value = "";
       this.routeId = null;
       forgetMapping();
     }

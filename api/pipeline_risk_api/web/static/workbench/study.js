@@ -15,6 +15,11 @@ const form = find("#study");
 function refresh() {
   countAnswers();
   if (find(".own-scheme")) find(".own-scheme").hidden = find("#land_use_scheme").value !== OWN_SCHEME;
+  const boxOf = (node) => JSON.parse(find("[data-box]", node)?.dataset.box ?? "null"), route = boxOf(sources.route.node);
+  for (const note of findAll(".elsewhere")) {
+    const box = boxOf(note.parentElement);
+    note.hidden = !route || !box || [0, 1].every((axis) => box[axis] <= route[axis + 2] && route[axis] <= box[axis + 2]);
+  }
   const missing = ["population", "land_use", "soil"].filter((role) => !sources[role].filled);
   const layers = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(missing).replace("_", "-");
   find("#ready").textContent = !sources.route.filled ? "It needs only a route." : layers && `With no ${layers} layer.`;
