@@ -79,5 +79,6 @@ def test_a_line_with_no_score_is_not_called_safe(show):
 
 def test_a_route_across_the_antimeridian_is_drawn_in_one_piece(show):
     page = show(assess(frame(shapely.LineString([(179.99, -16), (-179.99, -16)]), crs=4326)))
-    assert page.locator(".map g[fill=none] path").get_attribute("d").count("M") == 1
+    whole, core = page.locator(".map g[fill=none] path").all()
+    assert (whole.get_attribute("d").count("M"), core.get_attribute("stroke")) == (1, "#fff")
     assert page.locator(".map .metric").text_content().strip() == "0.2 km"

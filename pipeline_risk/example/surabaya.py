@@ -15,6 +15,8 @@ from ..results.folder import write_all
 
 _CRS = "EPSG:32749"  # UTM zone 49 south
 _CELL_M = 100
+_MARGIN_M = 20_000
+"""The layers reach this far past the route, so that they fill the map."""
 
 # Kilometres east and south of the start, with a gentle weave so that no stretch is ruler-straight.
 _BENDS = np.array([(0, 0), (-3, 3), (-7, 5), (-9, 10), (-6, 14), (-1, 16), (1, 21), (5, 24), (11, 25), (14, 28)])
@@ -55,7 +57,7 @@ def _vectors(route: shapely.LineString) -> dict[str, dict[str, list[Any]]]:
 
     def mosaic(background: Any, patches: list[tuple[Any, shapely.Polygon]]) -> tuple[list[Any], list[Any]]:
         """Each patch cuts a hole in those before it."""
-        shapes = [route.buffer(3000).envelope, *(shape for _, shape in patches)]
+        shapes = [route.buffer(_MARGIN_M).envelope, *(shape for _, shape in patches)]
         cut = [shape.difference(shapely.union_all(shapes[at + 1 :])) for at, shape in enumerate(shapes[:-1])]
         return [background, *(value for value, _ in patches)], [*cut, shapes[-1]]
 
@@ -100,7 +102,7 @@ def _write_vector(columns: dict[str, list[Any]], path: Path) -> None:
 
 
 def _write_population(route: shapely.LineString, path: Path) -> None:
-    west, south, east, north = np.round(route.buffer(3000).bounds, -3)
+    west, south, east, north = np.round(route.buffer(_MARGIN_M).bounds, -3)
     x, y = np.meshgrid(np.arange(west, east, _CELL_M) + _CELL_M / 2, np.arange(north, south, -_CELL_M) - _CELL_M / 2)
     density = np.full(x.shape, float(_COUNTRYSIDE_PER_KM2))
     for km, offset_km, spread_km, peak in _TOWNS:

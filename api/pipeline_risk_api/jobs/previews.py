@@ -28,7 +28,7 @@ from .tasks import StoredStudy, refuse_changed
 from .vetting import vet
 from .worker import Task
 
-_LINE = ("#175ea8", 2.6)
+_LINE = ("#175ea8", 2.6, False)
 _MAP_HEIGHT = 900
 
 

@@ -78,6 +78,6 @@ SURROUNDINGS = {
         Swatch("water", "Wat.", "#c5e6f0"),
         Swatch("barren", "Bar.", "#ddd2c2"),
     ],
-    "soil": [Swatch("low", "Low", "#f0eadb"), Swatch("medium", "Med.", "#d2bd96"), Swatch("high", "High", "#a08558")],
+    "soil": [Swatch("low", "Low", "#f0eadb"), Swatch("medium", "Med.", "#dcc9a4"), Swatch("high", "High", "#b89c6c")],
 }
 """By layer: its classes, for the strips of the profile and for the layer under the route."""

@@ -12,7 +12,19 @@ from numpy.typing import NDArray
 from ...reading import AREA_LAYERS
 from ..result import Result
 from .facts import Facts, fields
-from .measures import BAND_NAMES, COLOURS, MEASURES, NOT_SCORED, PLACE_M, RISK, WIDTHS_PX, band_labels, by_rank, places
+from .measures import (
+    BAND_NAMES,
+    COLOURS,
+    MEASURES,
+    NOT_SCORED,
+    PLACE_M,
+    RISK,
+    WIDTHS_PX,
+    band_labels,
+    by_rank,
+    places,
+    without_population,
+)
 from .sheet import leaders, properties_of, sheet, stretches
 from .still_map import draw_map
 from .still_profile import draw_profile
@@ -52,8 +64,8 @@ def write_report(result: Result, path: Path) -> None:
         map=draw_map(
             xy,
             segment,
-            MEASURES[RISK].classes(segments),
-            list(zip(COLOURS, WIDTHS_PX, strict=True)),
+            2 * MEASURES[RISK].classes(segments) + without_population(segments),
+            [(*style, hollow) for style in zip(COLOURS, WIDTHS_PX, strict=True) for hollow in (False, True)],
             [(place["lon"], place["lat"]) for place in found],
         ),
         profiles=[_profile(segments, shapes, route, summary, found) for route in routes[:_PROFILES]],

@@ -28,11 +28,14 @@ def draw_map(
     xy: Floats,
     line: Ints,
     kinds: NDArray[Any],
-    styles: list[tuple[str, float]],
+    styles: list[tuple[str, float, bool]],
     pins: list[tuple[float, float]],
     most_height: int = 1020,
 ) -> dict[str, Any]:
-    """Vertex i is on `line[i]`, which has the colour and width `styles[kinds[line[i]]]`. The first style is on top."""
+    """Vertex i is on `line[i]`, and line j is drawn as `styles[kinds[j]]`.
+
+    A style is a colour, a width, and whether it is hollow. The first is on top.
+    """
     # A route across the antimeridian is drawn in one piece.
     wraps = np.ptp(xy[:, 0] % 360) < np.ptp(xy[:, 0]) - 1e-6
 
@@ -62,8 +65,13 @@ def draw_map(
         "width": int(size[0]),
         "height": int(size[1]),
         "lines": [
-            {"colour": colour, "width": round(weight * width, 2), "d": _path(pixels, steps[kinds[line[steps]] == kind])}
-            for kind, (colour, width) in reversed(list(enumerate(styles)))
+            {
+                "colour": colour,
+                "hollow": hollow,
+                "width": round(weight * width, 2),
+                "d": _path(pixels, steps[kinds[line[steps]] == kind]),
+            }
+            for kind, (colour, width, hollow) in reversed(list(enumerate(styles)))
         ],
         "meridians": [(at(lon, 0)[0], _degrees((lon + 180) % 360 - 180, "EW")) for lon in _round_between(west, east)],
         "parallels": [(at(0, lat)[1], _degrees(lat, "NS")) for lat in _round_between(bottom, top)],

@@ -129,8 +129,12 @@ def _lead(facts: Facts, typical: Facts) -> Texts:
 
 
 def _exposure(facts: Facts) -> Texts:
-    def write(people: float | None, radius: float | None, use: str, assumed: str) -> str:
+    most = number(facts.items["receptors"]["max"])
+
+    def write(people: float | None, radius: float | None, use: str, assumed: str, receptors: float) -> str:
         land = f"Land use is {words(use)}."
+        if use == "unknown" and people is None and "general_population" in assumed.split(","):
+            land += f" So what lies nearby is assumed, and counts {number(receptors)} of a worst {most} points."
         if radius is None:
             return f"The method gives no impact circle for this product. {land}"
         circle = f"the impact radius of {either(radius, 'm')}"
@@ -144,7 +148,8 @@ def _exposure(facts: Facts) -> Texts:
 
     people = facts["segment.people_in_radius"]
     rounded = np.where(people > 0, np.maximum(np.floor(people + 0.5), 1), people)
-    return each_once(write, rounded, *(facts[f"segment.{name}"] for name in ("impact_radius_m", "land_use", "assumed")))
+    others = (facts[f"segment.{name}"] for name in ("impact_radius_m", "land_use", "assumed"))
+    return each_once(write, rounded, *others, facts.points("receptors"))
 
 
 def _cost(facts: Facts) -> Texts:

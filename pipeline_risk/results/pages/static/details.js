@@ -102,7 +102,7 @@ function why(facts, view) {
     paragraph(said("why.lead"), "lead"),
     bullets(apart),
     paragraph([said("why.exposure"), said("why.cost")].filter(Boolean).join(" ")),
-    paragraph(`${said("why.weakest")}${lost.length ? ` Over all four, most ${apart.length ? "other " : ""}points are lost on:` : ""}`),
+    paragraph(`${said("why.weakest")}${lost.length ? ` The ${apart.length ? "other " : ""}items that lose the most points are:` : ""}`),
     bullets(lost),
     paragraph(said("why.trust")),
     facts[RISK] !== null && element("p", { class: "quiet" }, "The typical segment is the median by length: ", compare),

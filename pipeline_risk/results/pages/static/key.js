@@ -45,7 +45,7 @@ function showLegend(view) {
   const direction = measure.name === RISK ? "A lower score is a higher risk." : `${measure.worse === "lower" ? "Lower" : "Higher"} is worse.`;
   find("#direction").textContent = [
     measure.names.length ? "" : direction,
-    "Worse is wider, and on top.",
+    "Worse is drawn wider.",
     measure.unit === "usd" ? `In US dollars of ${overview.price_year}.` : "",
     overview.fixedLength ? "Lengths count whole segments by their worst part, so they can exceed the report's." : "",
     overview.hollow ? "A hollow line has no population data, and is scored as if people were near, unless an input says otherwise." : "",

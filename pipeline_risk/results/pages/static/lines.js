@@ -65,7 +65,7 @@ export const Lines = L.GridLayer.extend({
     for (const [group, colour, width] of groups) {
       const hollow = group.filter((line) => line.hollow);
       paint(hollow, colour, width);
-      if (width >= 2.4) paint(hollow, "#fff", 0.4 * width);
+      if (width >= 2) paint(hollow, "#fff", 0.4 * width);
       paint(group.filter((line) => !line.hollow), colour, width);
     }
   },
