@@ -219,7 +219,13 @@ def test_a_store_of_each_format_opens_whole(tmp_path, version):
         assert len(server.ids("Main")) == 4
         for kind in ("csv", "xlsx", "gpkg", "parquet", "kmz", "shp.zip"):
             assert server.get(f"/assessments/Main/segments.{kind}").status_code == 200
-        assert server.get("/assessments/Main/map").status_code == 200
+        for route in (
+            "assessments/Main/map",
+            "assessments/Main/map.html",
+            "assessments/Main/report",
+            "workbench/Main/segment",
+        ):
+            assert server.get(f"/{route}", headers={"accept": "text/html"}).status_code == 200
         assert server.wait(expected["queued"])["status"] == "done"
         rerun = server.post(f"/assessments/{server.state('Main')['id']}/rerun").json()["id"]
         assert server.wait(rerun)["status"] == "done"
