@@ -25,7 +25,8 @@ const ORIGINS = [
 
 const paragraph = (text, kind) => text && element("p", { class: kind }, text);
 const heading = (...text) => element("th", { scope: "row" }, text);
-const section = (id, title, ...children) => element("section", { id }, element("h3", { class: "eyebrow" }, title), children);
+const section = (id, title, ...children) =>
+  element("section", { id }, element("h3", { class: "eyebrow" }, title), children);
 
 export function showDetails(view) {
   const panel = find("#details");
@@ -48,7 +49,8 @@ function header(facts, view) {
   const figure = (name, value, write, absent) =>
     element("div", {}, element("dt", {}, name), element("dd", {}, value === null ? absent : write(value)));
   const product = overview.inputs.product.answers[facts.product] ?? facts.product;
-  const marked = (text, input) => (overview.origins[facts[`origin.${input}`]] === "assumed" ? `${text} (assumed)` : text);
+  const marked = (text, input) =>
+    overview.origins[facts[`origin.${input}`]] === "assumed" ? `${text} (assumed)` : text;
   const pipe = [
     marked(product, "product"),
     marked(shown.quantity(facts.diameter_mm, "mm", 4), "diameter"),
@@ -60,7 +62,8 @@ function header(facts, view) {
     element("h2", {}, `Segment ${facts.segment_id}`),
     paragraph(`Route ${facts.route_id}, ${shown.stretch(facts.from_m, facts.to_m)}`, "quiet"),
     paragraph(pipe.join(" · "), "quiet"),
-    view.selected.sheet.column("count")[0] > 1 && paragraph("It is the highest-ranked segment of the stretch that is marked.", "quiet"),
+    view.selected.sheet.column("count")[0] > 1 &&
+      paragraph("It is the highest-ranked segment of the stretch that is marked.", "quiet"),
     element(
       "p",
       { class: "band", style: { borderColor: overview.colours[kind] } },
@@ -90,11 +93,24 @@ function navigation(_, view) {
 
 function why(facts, view) {
   const said = (key) => facts[key] && view.shown.sentence(facts[key]);
-  const list = (prefix) => Object.keys(facts).filter((key) => key.startsWith(prefix) && facts[key]).map(said);
-  const bullets = (texts) => texts.length > 0 && element("ul", {}, texts.map((text) => element("li", {}, text)));
+  const list = (prefix) =>
+    Object.keys(facts)
+      .filter((key) => key.startsWith(prefix) && facts[key])
+      .map(said);
+  const bullets = (texts) =>
+    texts.length > 0 &&
+    element(
+      "ul",
+      {},
+      texts.map((text) => element("li", {}, text)),
+    );
   const [apart, lost] = [list("why.apart"), list("why.lost")];
   const { typical } = view.overview;
-  const compare = element("button", { type: "button", class: "link", click: () => view.select(typical, "table") }, typical);
+  const compare = element(
+    "button",
+    { type: "button", class: "link", click: () => view.select(typical, "table") },
+    typical,
+  );
   return section(
     "why",
     "What drives its risk",
@@ -102,7 +118,9 @@ function why(facts, view) {
     paragraph(said("why.lead"), "lead"),
     bullets(apart),
     paragraph([said("why.exposure"), said("why.cost")].filter(Boolean).join(" ")),
-    paragraph(`${said("why.weakest")}${lost.length ? ` The ${apart.length ? "other " : ""}items that lose the most points are:` : ""}`),
+    paragraph(
+      `${said("why.weakest")}${lost.length ? ` The ${apart.length ? "other " : ""}items that lose the most points are:` : ""}`,
+    ),
     bullets(lost),
     paragraph(said("why.trust")),
     facts[RISK] !== null && element("p", { class: "quiet" }, "The typical segment is the median by length: ", compare),
@@ -113,7 +131,8 @@ function points(facts, view) {
   const { items, leakFactors, weights } = view.overview;
   const rows = { safety: [], harm: [] };
   for (const [item, { title, max, part_of: parent }] of Object.entries(items)) {
-    const value = facts[`points.${item}`], depth = parent ? (items[parent].part_of ? 2 : 1) : 0;
+    const value = facts[`points.${item}`],
+      depth = parent ? (items[parent].part_of ? 2 : 1) : 0;
     // An item under a section that was given as points took no part in the score.
     if (value === null && depth) continue;
     const kind = leakFactors.includes(parent ?? item) ? "harm" : "safety";
@@ -125,20 +144,33 @@ function points(facts, view) {
         "tr",
         { class: `depth-${depth} ${isSection ? "section" : ""}` },
         heading(title, facts[`origin.${item}_points`] > 0 && element("span", { class: "quiet" }, " (given)"), weight),
-        element("td", {}, value === null ? "not rated" : number(value), element("span", { class: "quiet" }, ` / ${max}`)),
+        element(
+          "td",
+          {},
+          value === null ? "not rated" : number(value),
+          element("span", { class: "quiet" }, ` / ${max}`),
+        ),
         element("td", {}, element("span", { class: `gauge ${kind}` }, bar)),
       ),
     );
   }
   const group = (name, title) =>
-    element("details", { "data-name": name }, element("summary", {}, title), element("table", { class: "points" }, rows[name]));
+    element(
+      "details",
+      { "data-name": name },
+      element("summary", {}, title),
+      element("table", { class: "points" }, rows[name]),
+    );
   const part = view.shown.stretch(facts["piece.from_m"], facts["piece.to_m"]);
   return section(
     "points",
     "Muhlbauer points",
     facts[RISK] !== null &&
-      paragraph(`${Object.values(weights).every((each) => each === 1) ? "Index" : "Weighted index"} sum ${number(facts.index_sum, 4)} ÷ leak impact factor ${number(facts.leak_impact_factor, 4)} = ${fixed(facts[RISK], 2)}`),
-    part !== view.shown.stretch(facts.from_m, facts.to_m) && paragraph(`Points and inputs are those of its worst part, ${part}.`, "quiet"),
+      paragraph(
+        `${Object.values(weights).every((each) => each === 1) ? "Index" : "Weighted index"} sum ${number(facts.index_sum, 4)} ÷ leak impact factor ${number(facts.leak_impact_factor, 4)} = ${fixed(facts[RISK], 2)}`,
+      ),
+    part !== view.shown.stretch(facts.from_m, facts.to_m) &&
+      paragraph(`Points and inputs are those of its worst part, ${part}.`, "quiet"),
     group("safety", "The four indices: more points are safer"),
     group("harm", "The leak impact factors: more is worse"),
   );
@@ -146,14 +178,20 @@ function points(facts, view) {
 
 function holes(facts, { shown, overview }) {
   const title = "Consequence of each hole (API 581)";
-  if (facts.cof_usd === null) return section("holes", title, paragraph("The method does not cover this product. See the notices."));
+  if (facts.cof_usd === null)
+    return section("holes", title, paragraph("The method does not cover this product. See the notices."));
   const rows = HOLE_ROWS.map(([name, label, unit, scale = 1]) => {
     const values = Object.keys(HOLES).map((hole) => scale * facts[`hole.${hole}.${name}`]);
     if (name.includes("injury") && !values.some(Boolean)) return null;
     const cells = values.map((value) => element("td", {}, number(Number(shown.converted(value, unit).toPrecision(3)))));
     return element("tr", {}, heading(label, element("span", { class: "quiet" }, ` ${shown.label(unit)}`)), cells);
   });
-  const head = element("tr", {}, element("td"), Object.values(HOLES).map((hole) => element("th", { scope: "col" }, hole)));
+  const head = element(
+    "tr",
+    {},
+    element("td"),
+    Object.values(HOLES).map((hole) => element("th", { scope: "col" }, hole)),
+  );
   const costs = Object.entries(COSTS).map(([part, name]) =>
     element("tr", {}, heading(name), element("td", {}, dollars(facts[`cost.${part}`]))),
   );
@@ -162,7 +200,9 @@ function holes(facts, { shown, overview }) {
     "holes",
     title,
     element("table", { class: "holes" }, element("thead", {}, head), element("tbody", {}, rows)),
-    paragraph(`Weighted by those shares, the damage area is ${damage} and the injury area ${injury}: category ${facts.cof_category}.`),
+    paragraph(
+      `Weighted by those shares, the damage area is ${damage} and the injury area ${injury}: category ${facts.cof_category}.`,
+    ),
     paragraph(
       "The areas include the chance of ignition, and most failures are small holes. So for a gas they are far smaller " +
         "than the impact circle, which is for a rupture that ignites.",
@@ -180,12 +220,22 @@ function holes(facts, { shown, overview }) {
 function inputs(facts, { shown, overview }) {
   const groups = ORIGINS.map(([title, origins]) => {
     const rows = Object.entries(overview.inputs).flatMap(([name, input]) => {
-      const origin = overview.origins[facts[`origin.${name}`]], value = facts[`input.${name}`];
+      const origin = overview.origins[facts[`origin.${name}`]],
+        value = facts[`input.${name}`];
       if (!origins.includes(origin)) return [];
       const said =
-        value === null ? "unknown" : typeof value === "number" ? shown.quantity(value, input.unit, 4) : (input.answers[value] ?? value);
-      const source = origin === "column" ? input.sources.route_column : ["event", "layer"].includes(origin) && input.sources[origin];
-      const label = heading(input.title, " ", origin === "assumed" && input.key && element("b", { class: "tag warning" }, "key"));
+        value === null
+          ? "unknown"
+          : typeof value === "number"
+            ? shown.quantity(value, input.unit, 4)
+            : (input.answers[value] ?? value);
+      const source =
+        origin === "column" ? input.sources.route_column : ["event", "layer"].includes(origin) && input.sources[origin];
+      const label = heading(
+        input.title,
+        " ",
+        origin === "assumed" && input.key && element("b", { class: "tag warning" }, "key"),
+      );
       const cell = element("td", {}, said, source && element("span", { class: "quiet" }, source));
       return element("tr", { title: input.description }, label, cell);
     });

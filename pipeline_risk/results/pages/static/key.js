@@ -42,13 +42,18 @@ function showLegend(view) {
     );
   });
   find("#legend").replaceChildren(...rows);
-  const direction = measure.name === RISK ? "A lower score is a higher risk." : `${measure.worse === "lower" ? "Lower" : "Higher"} is worse.`;
+  const direction =
+    measure.name === RISK
+      ? "A lower score is a higher risk."
+      : `${measure.worse === "lower" ? "Lower" : "Higher"} is worse.`;
   find("#direction").textContent = [
     measure.names.length ? "" : direction,
     "Worse is drawn wider.",
     measure.unit === "usd" ? `In US dollars of ${overview.price_year}.` : "",
     overview.fixedLength ? "Lengths count whole segments by their worst part, so they can exceed the report's." : "",
-    overview.hollow ? "A hollow line has no population data, and is scored as if people were near, unless an input says otherwise." : "",
+    overview.hollow
+      ? "A hollow line has no population data, and is scored as if people were near, unless an input says otherwise."
+      : "",
     overview.merged ?? "",
   ].join(" ");
 }

@@ -3,7 +3,8 @@
 import { NO_VALUE } from "viewer/columns.js";
 
 export const TILE_PX = 512;
-const REACH_PX = 12, PAINTED_PX = 1.5;
+const REACH_PX = 12,
+  PAINTED_PX = 1.5;
 
 export const Lines = L.GridLayer.extend({
   initialize(view, source) {
@@ -22,8 +23,10 @@ export const Lines = L.GridLayer.extend({
     const tile = Object.assign(document.createElement("canvas"), { leaving: new AbortController() });
     const { signal } = tile.leaving;
     // A tile is twice Leaflet's usual size, so it is one zoom shallower.
-    const { x, y } = coords, z = coords.z - 1;
-    const asked = Math.min(x, y) < 0 || Math.max(x, y) >= 2 ** z ? [] : this.source.tile({ z, x, y }, this.view, signal);
+    const { x, y } = coords,
+      z = coords.z - 1;
+    const asked =
+      Math.min(x, y) < 0 || Math.max(x, y) >= 2 ** z ? [] : this.source.tile({ z, x, y }, this.view, signal);
     Promise.resolve(asked).then(
       (lines) => {
         if (signal.aborted) return;
@@ -59,23 +62,34 @@ export const Lines = L.GridLayer.extend({
       }
     };
     const kinds = Array.from({ length: NO_VALUE + 1 }, (_, at) => NO_VALUE - at);
-    const groups = kinds.map((kind) => [lines.filter((line) => line.kind === kind), colours[kind], weight * widths[kind]]);
+    const groups = kinds.map((kind) => [
+      lines.filter((line) => line.kind === kind),
+      colours[kind],
+      weight * widths[kind],
+    ]);
     // A white edge keeps the colours true over any layer.
     if (weight > 0.6) for (const [group, , width] of groups) paint(group, "#fff", width + 2);
     for (const [group, colour, width] of groups) {
       const hollow = group.filter((line) => line.hollow);
       paint(hollow, colour, width);
       if (width >= 2) paint(hollow, "#fff", 0.4 * width);
-      paint(group.filter((line) => !line.hollow), colour, width);
+      paint(
+        group.filter((line) => !line.hollow),
+        colour,
+        width,
+      );
     }
   },
 
   /** The line that is seen at a place: the topmost one painted there, or else the nearest within reach. */
   lineAt(place) {
     const z = Math.round(this._map.getZoom());
-    const point = this._map.project(place, z), { x, y } = point.divideBy(TILE_PX).floor();
-    const px = point.x - x * TILE_PX, py = point.y - y * TILE_PX;
-    let best = null, least = REACH_PX;
+    const point = this._map.project(place, z),
+      { x, y } = point.divideBy(TILE_PX).floor();
+    const px = point.x - x * TILE_PX,
+      py = point.y - y * TILE_PX;
+    let best = null,
+      least = REACH_PX;
     for (const line of this.drawn.get(this.key({ x, y, z }))?.lines ?? []) {
       const distance = distanceTo(line.xy, px, py);
       if (distance <= least || (distance < PAINTED_PX && line.kind < best?.kind)) [best, least] = [line, distance];
@@ -87,7 +101,10 @@ export const Lines = L.GridLayer.extend({
 function distanceTo(xy, x, y) {
   let least = Infinity;
   for (let v = 2; v < xy.length; v += 2) {
-    const dx = xy[v] - xy[v - 2], dy = xy[v + 1] - xy[v - 1], ax = x - xy[v - 2], ay = y - xy[v - 1];
+    const dx = xy[v] - xy[v - 2],
+      dy = xy[v + 1] - xy[v - 1],
+      ax = x - xy[v - 2],
+      ay = y - xy[v - 1];
     const share = Math.min(Math.max((ax * dx + ay * dy) / (dx * dx + dy * dy) || 0, 0), 1);
     least = Math.min(least, (ax - share * dx) ** 2 + (ay - share * dy) ** 2);
   }

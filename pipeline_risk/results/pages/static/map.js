@@ -3,13 +3,21 @@ import { spotOf } from "viewer/columns.js";
 import { element, svg } from "viewer/dom.js";
 import { Lines } from "viewer/lines.js";
 
-const INK = "#16283c", LINGER_MS = 300;
+const INK = "#16283c",
+  LINGER_MS = 300;
 // Clear of the controls, with room for the pin.
 const MARGINS = { paddingTopLeft: [50, 72], paddingBottomRight: [30, 26] };
 
 export function showMap(view, source, map) {
   const [west, south, east, north] = view.overview.bounds;
-  const showAll = () => map.fitBounds([[south, west], [north, east]], { ...MARGINS, maxZoom: 17, animate: false });
+  const showAll = () =>
+    map.fitBounds(
+      [
+        [south, west],
+        [north, east],
+      ],
+      { ...MARGINS, maxZoom: 17, animate: false },
+    );
   map.attributionControl.setPrefix("Leaflet");
   map.invalidateSize();
   view.on(["at"], (by) => {
@@ -36,15 +44,29 @@ export function showMap(view, source, map) {
 
 function addControls(view, map, showAll) {
   const control = (position, node) => Object.assign(L.control({ position }), { onAdd: () => node }).addTo(map);
-  const corners = svg("path", { d: "M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9", fill: "none", stroke: INK, "stroke-width": 2 });
+  const corners = svg("path", {
+    d: "M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9",
+    fill: "none",
+    stroke: INK,
+    "stroke-width": 2,
+  });
   const click = (event) => (event.preventDefault(), showAll());
-  const all = element("a", { href: "#", role: "button", title: "Show everything", "aria-label": "Show everything", click });
+  const all = element("a", {
+    href: "#",
+    role: "button",
+    title: "Show everything",
+    "aria-label": "Show everything",
+    click,
+  });
   all.append(svg("svg", { width: 14, height: 14 }, corners));
   control("topleft", element("div", { class: "leaflet-bar" }, all));
   L.DomEvent.disableClickPropagation(all);
 
   const place = control("bottomright", element("div", { class: "place" })).getContainer();
-  map.on("mousemove", ({ latlng }) => (place.textContent = `lat ${latlng.lat.toFixed(5)}, lon ${latlng.lng.toFixed(5)}`));
+  map.on(
+    "mousemove",
+    ({ latlng }) => (place.textContent = `lat ${latlng.lat.toFixed(5)}, lon ${latlng.lng.toFixed(5)}`),
+  );
 
   let scale;
   view.on(["units"], () => {
@@ -92,7 +114,11 @@ function followPointer(view, map, lines) {
     const name = element("b", {}, pointed.merged ? `Worst on the stretch around ${pointed.id}` : pointed.id);
     const reading = element("span", {}, `${measure.title}: ${shown.reading(measure, pointed)}`);
     if (pointed.id === view.segment) dot.remove();
-    else dot.setLatLng(pointed.place).setTooltipContent(element("div", {}, name, reading)).addTo(map);
+    else
+      dot
+        .setLatLng(pointed.place)
+        .setTooltipContent(element("div", {}, name, reading))
+        .addTo(map);
     if (by === "map" || map.getBounds().contains(pointed.place)) return;
     following = setTimeout(() => {
       home ??= map.getCenter();
@@ -112,7 +138,8 @@ function showSelected(view, map) {
   // The circle is named only once it is large enough to be seen.
   function label() {
     if (!circle) return;
-    const box = circle.getLatLng().toBounds(2 * circle.getRadius()), { lng } = circle.getLatLng();
+    const box = circle.getLatLng().toBounds(2 * circle.getRadius()),
+      { lng } = circle.getLatLng();
     const across = map.project(box.getNorthEast()).x - map.project(box.getSouthWest()).x;
     if (across > 44) circle.label.setLatLng([box.getSouth(), lng]).addTo(marks);
     else marks.removeLayer(circle.label);
@@ -143,7 +170,8 @@ function showSelected(view, map) {
   };
   view.on(["selected"], (by) => {
     // A route across the antimeridian has bounds as wide as the world.
-    const [west, , east] = view.overview.bounds, lost = by === "start" && view.selected && !linked && east - west > 359;
+    const [west, , east] = view.overview.bounds,
+      lost = by === "start" && view.selected && !linked && east - west > 359;
     if (by === "table" || lost) view.zoomToSelected();
     if (by === "profile") map.panInside(outline.getCenter(), { padding: [60, 60], animate: false });
   });

@@ -3,16 +3,25 @@ import { spotOf } from "viewer/columns.js";
 import { find, newestOnly, svg } from "viewer/dom.js";
 import { Drawing, LEFT_PX } from "viewer/tracks.js";
 
-const SHORTEST_SPAN_M = 20, LINGER_MS = 120;
+const SHORTEST_SPAN_M = 20,
+  LINGER_MS = 120;
 
 export function showProfile(view, source) {
-  const frame = find("#sheet"), marks = svg("g");
-  let route = null, sheet, drawing, lingering;
+  const frame = find("#sheet"),
+    marks = svg("g");
+  let route = null,
+    sheet,
+    drawing,
+    lingering;
 
   const length = () => sheet.column("to_m").at(-1);
   const isSelectedRoute = () => route === view.selected?.facts.route_id;
   const span = () => (isSelectedRoute() && view.span ? within(...view.span) : [0, length()]);
-  const rowAt = (metres) => Math.max(sheet.column("from_m").findLastIndex((from) => from <= metres), 0);
+  const rowAt = (metres) =>
+    Math.max(
+      sheet.column("from_m").findLastIndex((from) => from <= metres),
+      0,
+    );
   const middle = ({ from, to }) => (from + to) / 2;
   const selectedSpot = () => (isSelectedRoute() ? spotOf(view.selected.sheet, 0, view.measure) : null);
 
@@ -31,7 +40,8 @@ export function showProfile(view, source) {
     if (!sheet || !isSelectedRoute()) return;
     const [from, to] = span();
     if (about !== undefined) return setSpan(about - (about - from) * factor, about + (to - about) * factor);
-    const centre = middle(selectedSpot()), half = ((to - from) * factor) / 2;
+    const centre = middle(selectedSpot()),
+      half = ((to - from) * factor) / 2;
     setSpan(centre - half, centre + half);
   }
 
@@ -46,7 +56,8 @@ export function showProfile(view, source) {
 
   function mark() {
     if (!drawing) return;
-    const selected = selectedSpot(), pointed = view.pointed?.route === route ? view.pointed : null;
+    const selected = selectedSpot(),
+      pointed = view.pointed?.route === route ? view.pointed : null;
     const line = (spot, attributes) => {
       const [left, right] = [spot.from, spot.to].map((at) => Math.min(Math.max(drawing.x(at), LEFT_PX), drawing.right));
       if (spot.to < drawing.from || spot.from > drawing.to) return "";
@@ -54,9 +65,12 @@ export function showProfile(view, source) {
     };
     marks.replaceChildren(
       selected ? line(selected, { class: "selected", fill: "#175ea81f", stroke: "#16283c" }) : "",
-      pointed ? line(pointed, { class: "pointed", fill: "#16283c26", stroke: "#16283c", "stroke-dasharray": "2 2" }) : "",
+      pointed
+        ? line(pointed, { class: "pointed", fill: "#16283c26", stroke: "#16283c", "stroke-dasharray": "2 2" })
+        : "",
     );
-    const spot = pointed ?? selected, row = spot ? rowAt(middle(spot)) : -1;
+    const spot = pointed ?? selected,
+      row = spot ? rowAt(middle(spot)) : -1;
     drawing.readings.forEach((show) => show(row));
     const read = spot && spotOf(sheet, row, view.measure);
     const at = read ? `${read.merged ? "worst of" : "at"} ${view.shown.stretch(read.from, read.to)}` : "";
@@ -96,7 +110,8 @@ export function showProfile(view, source) {
     selectedRoute = id;
     load(id);
     if (id !== route) return;
-    const [start, end] = span(), half = (end - start) / 2;
+    const [start, end] = span(),
+      half = (end - start) / 2;
     if (!linked && (to <= start || from >= end)) setSpan(from - half, from + half);
     draw();
   });
@@ -108,7 +123,8 @@ export function showProfile(view, source) {
     const row = drawing?.byRisk[Math.floor(xOf(event) - LEFT_PX)] ?? -1;
     return row < 0 ? null : spotOf(sheet, row, view.measure);
   }
-  let grabbed = null, dragged = false;
+  let grabbed = null,
+    dragged = false;
   frame.addEventListener("pointerdown", (event) => {
     [grabbed, dragged] = [view.span && drawing ? { x: xOf(event), span: span() } : null, false];
   });
@@ -122,12 +138,16 @@ export function showProfile(view, source) {
   });
   frame.addEventListener("pointerleave", () => view.set({ pointed: null }, "profile"));
   frame.addEventListener("click", (event) => dragged || (spotAt(event) && view.select(spotAt(event).id, "profile")));
-  frame.addEventListener("wheel", (event) => {
-    // Where the page itself scrolls, the wheel is left to do that.
-    if (!drawing || (document.documentElement.scrollHeight > innerHeight && !event.ctrlKey)) return;
-    event.preventDefault();
-    zoom(1.3 ** Math.sign(event.deltaY), drawing.metres(xOf(event)));
-  }, { passive: false });
+  frame.addEventListener(
+    "wheel",
+    (event) => {
+      // Where the page itself scrolls, the wheel is left to do that.
+      if (!drawing || (document.documentElement.scrollHeight > innerHeight && !event.ctrlKey)) return;
+      event.preventDefault();
+      zoom(1.3 ** Math.sign(event.deltaY), drawing.metres(xOf(event)));
+    },
+    { passive: false },
+  );
 
   // Keys may come faster than the answers, so each counts from the row that the last one asked for.
   let asked = null;

@@ -3,7 +3,8 @@ import { RISK, spotOf } from "viewer/columns.js";
 import { element, find, findAll, newestOnly } from "viewer/dom.js";
 import { stroke } from "viewer/key.js";
 
-const PAGE = 50, MOST = 1000;
+const PAGE = 50,
+  MOST = 1000;
 const HEADINGS = {
   [RISK]: "Score",
   failure_probability_score: "Score",
@@ -14,7 +15,9 @@ const HEADINGS = {
 
 export function showRanking(view, source) {
   const body = find("#worst tbody");
-  let count = PAGE, listed = [], measure = view.overview.measures[view.measure];
+  let count = PAGE,
+    listed = [],
+    measure = view.overview.measures[view.measure];
 
   function row(spot) {
     const { shown } = view;
@@ -47,7 +50,13 @@ export function showRanking(view, source) {
     const selected = view.selected && spotOf(view.selected.sheet, 0, measure.name);
     const pointed = view.pointed?.id === selected?.id ? null : view.pointed;
     const unlisted = [pointed, selected].filter((spot) => spot && !listed.some(({ id }) => id === spot.id));
-    if (unlisted.map(({ id }) => id).join() !== findAll("#worst tfoot tr").map((r) => r.dataset.id).join() || !by) {
+    if (
+      unlisted.map(({ id }) => id).join() !==
+        findAll("#worst tfoot tr")
+          .map((r) => r.dataset.id)
+          .join() ||
+      !by
+    ) {
       find("#worst tfoot").replaceChildren(...unlisted.map(row));
     }
     for (const each of findAll("#worst [data-id]")) {
@@ -60,7 +69,8 @@ export function showRanking(view, source) {
     for (const button of findAll("button", body)) button.tabIndex = button === stop ? 0 : -1;
     const target = find(".pointed", body) ?? find(".selected", body);
     if (target && (by === "map" || by === "profile")) {
-      const box = find("#ranking .scroll"), top = target.offsetTop;
+      const box = find("#ranking .scroll"),
+        top = target.offsetTop;
       box.scrollTop = Math.min(Math.max(box.scrollTop, top + 90 - box.clientHeight), top - 30);
     }
   }
@@ -93,7 +103,12 @@ export function showRanking(view, source) {
   }
   body.addEventListener("keydown", (event) => {
     const here = event.target.closest("tr");
-    const next = { ArrowDown: here.nextSibling, ArrowUp: here.previousSibling, Home: body.firstChild, End: body.lastChild };
+    const next = {
+      ArrowDown: here.nextSibling,
+      ArrowUp: here.previousSibling,
+      Home: body.firstChild,
+      End: body.lastChild,
+    };
     if (!(event.key in next)) return;
     event.preventDefault();
     next[event.key]?.querySelector("button").focus();

@@ -7,7 +7,9 @@ import { start } from "viewer/viewer.js";
 const MARGIN_PX = 12;
 
 const data = JSON.parse(find("#data").textContent);
-const { overview } = data, sheet = new Table(data.sheet), facts = new Table(data.facts);
+const { overview } = data,
+  sheet = new Table(data.sheet),
+  facts = new Table(data.facts);
 const everyRow = Array.from({ length: sheet.count }, (_, row) => row);
 if (sheet.count < overview.segments) {
   overview.merged =
@@ -16,7 +18,9 @@ if (sheet.count < overview.segments) {
 }
 
 // Each vertex in degrees and as a share of the world's width, and each line's box in those shares.
-const degrees = Float64Array.from(data.steps), world = new Float64Array(degrees.length), starts = [0];
+const degrees = Float64Array.from(data.steps),
+  world = new Float64Array(degrees.length),
+  starts = [0];
 for (let v = 2; v < degrees.length; v++) degrees[v] += degrees[v - 2];
 for (let v = 0; v < degrees.length; v += 2) {
   const { x, y } = L.CRS.EPSG3857.latLngToPoint(L.latLng((degrees[v + 1] /= 1e6), (degrees[v] /= 1e6)), 0);
@@ -36,20 +40,26 @@ const orders = new Map();
 /** The rows in the chosen bands, worst first, as Measure.worst_first has them. */
 function worstFirst({ measure, bands }) {
   if (!orders.has(measure)) {
-    const ranks = sheet.column("rank"), values = sheet.column(`${measure === RISK ? "class" : "value"}.${measure}`);
+    const ranks = sheet.column("rank"),
+      values = sheet.column(`${measure === RISK ? "class" : "value"}.${measure}`);
     const sign = overview.measures[measure].worse === "higher" ? -1 : 1;
     const key = (row) => (values[row] === null ? Infinity : sign * values[row]);
     const rank = (row) => ranks[row] ?? Infinity;
-    orders.set(measure, everyRow.slice().sort((a, b) => key(a) - key(b) || rank(a) - rank(b) || a - b));
+    orders.set(
+      measure,
+      everyRow.slice().sort((a, b) => key(a) - key(b) || rank(a) - rank(b) || a - b),
+    );
   }
-  const band = sheet.column(`class.${RISK}`), chosen = overview.bands.map(({ name }) => bands.includes(name));
+  const band = sheet.column(`class.${RISK}`),
+    chosen = overview.bands.map(({ name }) => bands.includes(name));
   return orders.get(measure).filter((row) => chosen[band[row]]);
 }
 
 /** As measures.places does. */
 function places(order, count) {
   const [routes, from, to] = ["route_id", "from_m", "to_m"].map((name) => sheet.column(name));
-  const together = (a, b) => routes[a] === routes[b] && from[a] < to[b] + overview.placeM && from[b] < to[a] + overview.placeM;
+  const together = (a, b) =>
+    routes[a] === routes[b] && from[a] < to[b] + overview.placeM && from[b] < to[a] + overview.placeM;
   const found = [];
   for (const row of order) {
     if (!found.some((other) => together(row, other)) && found.push(row) === count) break;
@@ -61,11 +71,17 @@ const source = {
   overview,
 
   async tile({ z, x, y }, view) {
-    const { measure } = view, size = 2 ** z, margin = MARGIN_PX / TILE_PX;
-    const [left, top, right, bottom] = [x - margin, y - margin, x + 1 + margin, y + 1 + margin].map((side) => side / size);
+    const { measure } = view,
+      size = 2 ** z,
+      margin = MARGIN_PX / TILE_PX;
+    const [left, top, right, bottom] = [x - margin, y - margin, x + 1 + margin, y + 1 + margin].map(
+      (side) => side / size,
+    );
     const [kinds, hollow] = [`class.${measure}`, "hollow"].map((name) => sheet.column(name));
     return worstFirst(view)
-      .filter((row) => boxes[row][2] >= left && boxes[row][0] <= right && boxes[row][3] >= top && boxes[row][1] <= bottom)
+      .filter(
+        (row) => boxes[row][2] >= left && boxes[row][0] <= right && boxes[row][3] >= top && boxes[row][1] <= bottom,
+      )
       .reverse()
       .map((row) => ({
         xy: world.subarray(starts[row], starts[row + 1]).map((share, v) => (share * size - (v % 2 ? y : x)) * TILE_PX),

@@ -3,8 +3,13 @@
 import { NO_VALUE, RISK } from "viewer/columns.js";
 import { svg } from "viewer/dom.js";
 
-export const LEFT_PX = 128, RIGHT_PX = 40;
-const AXIS_PX = 20, STRIP_PX = 15, GAP_PX = 7, BAR = "#5b7490", RULE = "#d9dee4";
+export const LEFT_PX = 128,
+  RIGHT_PX = 40;
+const AXIS_PX = 20,
+  STRIP_PX = 15,
+  GAP_PX = 7,
+  BAR = "#5b7490",
+  RULE = "#d9dee4";
 const STRIPS = { land_use: "Land use", soil: "Soil", population: "Population" };
 
 const text = (x, y, content, attributes = {}) => svg("text", { x, y, ...attributes }, content);
@@ -65,7 +70,8 @@ export class Drawing {
   }
 
   byMeasure({ name, worse }) {
-    const values = this.sheet.column(`value.${name}`), sign = worse === "higher" ? 1 : -1;
+    const values = this.sheet.column(`value.${name}`),
+      sign = worse === "higher" ? 1 : -1;
     return this.worstRows((row) => (values[row] === null ? -Infinity : sign * values[row]));
   }
 
@@ -106,21 +112,33 @@ export class Drawing {
   }
 
   risk(top, bottom) {
-    const { measures, colours, bands } = this.view.overview, { limits } = measures[RISK];
+    const { measures, colours, bands } = this.view.overview,
+      { limits } = measures[RISK];
     const [scores, kinds] = ["value", "class"].map((part) => this.sheet.column(`${part}.${RISK}`));
     // The scale is logarithmic and upside down, so that a taller bar is a higher risk.
     const worst = scores.reduce((least, score) => (score ? Math.min(least, score) : least), limits[0]) / 1.25;
     const best = 2 * limits.at(-1);
-    const y = (score) => top + (bottom - 2 - top) * Math.min(Math.max(Math.log(score / worst) / Math.log(best / worst), 0), 1);
+    const y = (score) =>
+      top + (bottom - 2 - top) * Math.min(Math.max(Math.log(score / worst) / Math.log(best / worst), 0), 1);
     const shown = (row) => this.view.bands.includes(bands[kinds[row]].name);
     const colour = (row) => (!shown(row) ? RULE : kinds[row] === NO_VALUE ? "url(#unknown)" : colours[kinds[row]]);
     const topOf = (row) => (kinds[row] === NO_VALUE ? top : y(scores[row] ?? best));
-    this.fill(this.runs(this.byRisk, (row) => row), colour, topOf, bottom);
+    this.fill(
+      this.runs(this.byRisk, (row) => row),
+      colour,
+      topOf,
+      bottom,
+    );
     let above = -Infinity;
     for (const limit of limits) this.tick(y(limit), y(limit) - above >= 9 ? ((above = y(limit)), limit) : "");
-    this.nodes.push(text(0, top + 10, "Risk score", { class: "title" }), text(0, top + 37, "Taller is worse", { class: "tick" }));
+    this.nodes.push(
+      text(0, top + 10, "Risk score", { class: "title" }),
+      text(0, top + 37, "Taller is worse", { class: "tick" }),
+    );
     this.reading(0, top + 24, (row) =>
-      kinds[row] === NO_VALUE ? "Not scored" : `${this.valueOf(measures[RISK], row)}, ${bands[kinds[row]].title.toLowerCase()}`,
+      kinds[row] === NO_VALUE
+        ? "Not scored"
+        : `${this.valueOf(measures[RISK], row)}, ${bands[kinds[row]].title.toLowerCase()}`,
     );
   }
 
@@ -135,7 +153,9 @@ export class Drawing {
       const values = this.sheet.column(`value.${name}`);
       const steps = this.runs(this.byMeasure(measures[name]), (row) => values[row]);
       const style = { fill: "none", stroke: colour, "stroke-width": 1.6, "stroke-dasharray": dashes || null };
-      const d = steps.map(([left, right, row], step) => `${step ? "L" : "M"}${left} ${y(values[row])}H${right}`).join("");
+      const d = steps
+        .map(([left, right, row], step) => `${step ? "L" : "M"}${left} ${y(values[row])}H${right}`)
+        .join("");
       const line = top + 9 + (at * Math.min(bottom - top - 10, 42)) / 3;
       const short = title.replace("Incorrect operations", "Operations").replace("-party damage", " party");
       this.nodes.push(shape(d, style), shape(`M0 ${line - 4}h18`, style), text(22, line, short, { class: "title" }));
@@ -147,7 +167,8 @@ export class Drawing {
     const values = this.sheet.column(`value.${measure.name}`);
     const runs = this.runs(this.byMeasure(measure), (row) => values[row]);
     const most = runs.reduce((highest, [, , row]) => Math.max(highest, values[row] ?? 0), 0);
-    const topOf = (row) => (values[row] === null ? top : bottom - (values[row] && Math.max(((bottom - top) * values[row]) / most, 1)));
+    const topOf = (row) =>
+      values[row] === null ? top : bottom - (values[row] && Math.max(((bottom - top) * values[row]) / most, 1));
     this.fill(runs, (row) => (values[row] === null ? "url(#unknown)" : BAR), topOf, bottom);
     const highest = this.view.shown.reading(measure, { kind: 0, value: most }, false);
     if (most) this.nodes.push(text(this.right + 4, top + 7, highest, { class: "tick" }));
@@ -156,10 +177,16 @@ export class Drawing {
   }
 
   strip(layer, top, bottom) {
-    const codes = this.sheet.column(`strip.${layer}`), swatches = this.view.overview.surroundings[layer];
+    const codes = this.sheet.column(`strip.${layer}`),
+      swatches = this.view.overview.surroundings[layer];
     const runs = this.runs(this.byRisk, (row) => codes[row]);
     const name = (row) => swatches[codes[row]]?.title ?? "Unknown";
-    this.fill(runs, (row) => swatches[codes[row]]?.colour ?? "url(#unknown)", () => top, bottom);
+    this.fill(
+      runs,
+      (row) => swatches[codes[row]]?.colour ?? "url(#unknown)",
+      () => top,
+      bottom,
+    );
     for (const [left, right, row] of runs.filter(([left, right]) => right - left > 23)) {
       const label = right - left > 5.4 * name(row).length + 6 ? name(row) : (swatches[codes[row]]?.short ?? "?");
       const dark = parseInt(swatches[codes[row]]?.colour.slice(3, 5), 16) < 0x80;
@@ -171,8 +198,10 @@ export class Drawing {
   }
 
   axis() {
-    const { shown } = this.view, perMetre = shown.converted(1, "m along");
-    const rough = ((this.to - this.from) * perMetre * 70) / this.pixels, power = 10 ** Math.floor(Math.log10(rough));
+    const { shown } = this.view,
+      perMetre = shown.converted(1, "m along");
+    const rough = ((this.to - this.from) * perMetre * 70) / this.pixels,
+      power = 10 ** Math.floor(Math.log10(rough));
     const step = power * [1, 2, 5, 10].find((times) => times * power >= rough);
     const decimals = Math.max(-Math.floor(Math.log10(step) + 1e-9), 0);
     for (let at = Math.ceil((this.from * perMetre) / step); at * step <= this.to * perMetre * (1 + 1e-9); at++) {

@@ -11,7 +11,11 @@ export const fixed = (value, decimals) =>
 
 export function dollars(value) {
   const rounded = Number(value.toPrecision(3));
-  const [scale, suffix] = [[1e9, "B"], [1e6, "M"], [1e3, "k"]].find(([least]) => rounded >= least) ?? [1, ""];
+  const [scale, suffix] = [
+    [1e9, "B"],
+    [1e6, "M"],
+    [1e3, "k"],
+  ].find(([least]) => rounded >= least) ?? [1, ""];
   return `$${number(rounded / scale)}${suffix}`;
 }
 
@@ -68,7 +72,9 @@ export class Units {
   /** The words for each class of a measure, from the worst. */
   ranges({ names, limits, unit, worse }) {
     if (names.length) return names;
-    const bare = limits.map((limit) => (unit === "usd" ? dollars(limit) : number(Number(this.converted(limit, unit).toPrecision(3)))));
+    const bare = limits.map((limit) =>
+      unit === "usd" ? dollars(limit) : number(Number(this.converted(limit, unit).toPrecision(3))),
+    );
     const label = unit && unit !== "usd" ? ` ${this.label(unit)}` : "";
     const between = bare.slice(1).map((high, at) => `${bare[at]} to ${high}${label}`);
     const ranges = [`under ${bare[0]}${label}`, ...between, `${bare.at(-1)}${label} or more`];

@@ -3,7 +3,13 @@ import { find, findAll } from "viewer/dom.js";
 
 function answerOf(field) {
   const ticks = findAll("[type=checkbox]", field);
-  if (ticks.length) return ticks.filter((tick) => tick.checked).map((tick) => tick.value).join("+") || null;
+  if (ticks.length)
+    return (
+      ticks
+        .filter((tick) => tick.checked)
+        .map((tick) => tick.value)
+        .join("+") || null
+    );
   const [value, unit] = findAll("input, select", field).map((control) => control.value.trim());
   // A unit that was typed wins over the one in the list.
   return value && unit && /^[-+−\d.,'\s]+(e[-+]?\d+)?$/i.test(value) ? `${value} ${unit}` : value || null;
@@ -13,10 +19,12 @@ const answers = () => findAll("[data-set]").map((field) => [field.dataset.set, a
 const atFirst = new Map(answers());
 
 /** Only those that differ from the page as it came, so that a rerun keeps the others exactly as they were given. */
-export const changedAnswers = () => Object.fromEntries(answers().filter(([name, answer]) => answer !== atFirst.get(name)));
+export const changedAnswers = () =>
+  Object.fromEntries(answers().filter(([name, answer]) => answer !== atFirst.get(name)));
 
 /** The fields that hold a bare number, and no unit for it. */
-export const lackingUnits = () => findAll("[data-set]:has(.unit)").filter((field) => /^[-+\d.,\s]*[1-9][\d.,]*$/.test(answerOf(field)));
+export const lackingUnits = () =>
+  findAll("[data-set]:has(.unit)").filter((field) => /^[-+\d.,\s]*[1-9][\d.,]*$/.test(answerOf(field)));
 
 /** A folded part says how much is filled in. */
 export function countAnswers() {

@@ -19,14 +19,18 @@ export function showLayers(view, map, { id, layers, densities }) {
     const world = L.latLngBounds([-85, -179.999], [85, 179.999]);
     const lazily = { updateWhenIdle: true, updateWhenZooming: false, bounds: world, className: "underlay" };
     const layer = (tiles = L.tileLayer(address(path("{z}/{x}/{y}")), { ...options, ...lazily }));
-    layer.on("loading load", ({ type }) => layer === tiles && find("#layer-key").setAttribute("aria-busy", type === "loading"));
+    layer.on(
+      "loading load",
+      ({ type }) => layer === tiles && find("#layer-key").setAttribute("aria-busy", type === "loading"),
+    );
     // An image does not say why it failed.
     layer.once("tileerror", ({ coords: { z, x, y } }) => ask(path(`${z - 1}/${x}/${y}`)).catch(view.fail));
     layer.addTo(map);
   });
 
   view.on(["layer", "units"], () => {
-    const role = view.layer, { shown } = view;
+    const role = view.layer,
+      { shown } = view;
     find("#layer-key").hidden = !(role in layers);
     if (!(role in layers)) return;
     const limits = densities.map((limit) => shown.converted(limit, "/km2"));
@@ -47,8 +51,15 @@ export function showLayers(view, map, { id, layers, densities }) {
 export function showBasemap(view, map, { basemap }) {
   if (!basemap) return;
   const credit = element(basemap.link ? "a" : "span", { href: basemap.link }, basemap.credit);
-  const options = { maxZoom: 20, maxNativeZoom: 18, zIndex: 1, className: "basemap-tiles", attribution: credit.outerHTML };
-  const tiles = L.tileLayer(basemap.url, options), box = find("#basemap");
+  const options = {
+    maxZoom: 20,
+    maxNativeZoom: 18,
+    zIndex: 1,
+    className: "basemap-tiles",
+    attribution: credit.outerHTML,
+  };
+  const tiles = L.tileLayer(basemap.url, options),
+    box = find("#basemap");
   let refused = false;
   try {
     refused = localStorage.getItem(REMEMBERED) === "off";

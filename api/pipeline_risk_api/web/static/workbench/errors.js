@@ -8,7 +8,8 @@ function causeOf(message) {
   const [, kind, name] = message.match(/^(setting|column) (\w+)=/) ?? [];
   const row = (test) => findAll("[data-column]").find((each) => find(".input", each).value && test(each));
   const source = findAll(".source").find((each) => fileOf(each).some((file) => message.startsWith(file)));
-  const first = message.match(/^\w+/)?.[0], option = message.match(/(?:with|Check|Add|Use) settings\.(\w+)/)?.[1];
+  const first = message.match(/^\w+/)?.[0],
+    option = message.match(/(?:with|Check|Add|Use) settings\.(\w+)/)?.[1];
   return (
     (kind === "setting" && about(name)) ||
     (kind === "column" && row((each) => find(".input", each).value === name)) ||
@@ -52,7 +53,10 @@ export function showError(message, { place, otherwise = about("run"), owner } = 
   else (find(".remarks, dd", place) ?? place).append(note);
   for (let fold = place.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
   const within = place.matches("p") ? place.parentElement : place;
-  const control = (/\bunit\b/.test(message) && find(".unit:not([hidden])", within)) || find("input, select", within) || find("button", within);
+  const control =
+    (/\bunit\b/.test(message) && find(".unit:not([hidden])", within)) ||
+    find("input, select", within) ||
+    find("button", within);
   if (!control.matches("button")) {
     control.setAttribute("aria-invalid", true);
     control.setAttribute("aria-errormessage", id);

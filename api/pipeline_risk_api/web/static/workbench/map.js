@@ -8,11 +8,14 @@ import { start } from "viewer/viewer.js";
 import { showBasemap, showLayers } from "workbench/backdrops.js";
 import { address, ask, askJson } from "workbench/server.js";
 
-const data = JSON.parse(find("#data").textContent), { id: run, overview } = data;
+const data = JSON.parse(find("#data").textContent),
+  { id: run, overview } = data;
 const filter = ({ measure, bands }) => ({ measure, bands: bands.length < overview.bands.length ? bands.join() : null });
 
 function lineOf(feature) {
-  const { properties } = feature, scale = TILE_PX / feature.extent, kind = properties.class ?? NO_VALUE;
+  const { properties } = feature,
+    scale = TILE_PX / feature.extent,
+    kind = properties.class ?? NO_VALUE;
   const spot = () => ({
     id: properties.segment_id,
     route: properties.route_id,
@@ -38,7 +41,11 @@ const source = {
   },
 
   async ranking(view, count) {
-    const found = await askJson(`workbench/${run}/ranking`, { ...filter(view), count, one_a_place: view.places === "on" });
+    const found = await askJson(`workbench/${run}/ranking`, {
+      ...filter(view),
+      count,
+      one_a_place: view.places === "on",
+    });
     return { lengths: found.lengths, sheet: new Table(found.sheet) };
   },
 
@@ -79,4 +86,7 @@ view.on(["units"], () => {
 const menu = find("#downloads");
 addEventListener("click", ({ target }) => target.closest("#downloads summary") || (menu.open = false));
 menu.addEventListener("keydown", ({ key }) => key === "Escape" && ((menu.open = false), find("summary", menu).focus()));
-menu.addEventListener("focusout", ({ relatedTarget }) => relatedTarget && !menu.contains(relatedTarget) && (menu.open = false));
+menu.addEventListener(
+  "focusout",
+  ({ relatedTarget }) => relatedTarget && !menu.contains(relatedTarget) && (menu.open = false),
+);

@@ -3,11 +3,20 @@ import { find, findAll } from "viewer/dom.js";
 
 const { units, columns: earlierColumns } = JSON.parse(find("#data").textContent);
 const rows = () => findAll("[data-column]");
-const choice = (row) => ({ column: row.dataset.column, input: find(".input", row).value, unit: find(".unit", row).value });
+const choice = (row) => ({
+  column: row.dataset.column,
+  input: find(".input", row).value,
+  unit: find(".unit", row).value,
+});
 
 function offerUnits(row, chosen) {
-  const select = find(".unit", row), names = units[find(".input", row).value] ?? [];
-  const options = [new Option("Choose…", "?"), ...names.map((name) => new Option(name)), new Option("Each value has its own", "")];
+  const select = find(".unit", row),
+    names = units[find(".input", row).value] ?? [];
+  const options = [
+    new Option("Choose…", "?"),
+    ...names.map((name) => new Option(name)),
+    new Option("Each value has its own", ""),
+  ];
   select.replaceChildren(...options);
   Object.assign(select, { hidden: !names.length, value: names.length ? chosen : "" });
 }
@@ -17,7 +26,10 @@ export function noteColumns() {
   const used = rows().map(choice);
   for (const note of findAll(".from-column")) {
     const column = used.find(({ input }) => input === note.closest("[data-set]").dataset.set)?.column;
-    Object.assign(note, { hidden: column === undefined, textContent: `From the column ${column}. This fills only its blanks.` });
+    Object.assign(note, {
+      hidden: column === undefined,
+      textContent: `From the column ${column}. This fills only its blanks.`,
+    });
   }
 }
 
@@ -47,7 +59,11 @@ export const forgetMapping = () => edits.clear();
 /** Each fault as [row, message]. */
 export function mappingFaults() {
   return rows().flatMap((row, at) => {
-    const { input, unit } = choice(row), twin = rows().slice(0, at).map(choice).find((each) => each.input === input);
+    const { input, unit } = choice(row),
+      twin = rows()
+        .slice(0, at)
+        .map(choice)
+        .find((each) => each.input === input);
     if (input && twin) return [[row, `The column ${twin.column} already gives this input. Keep one.`]];
     return input && unit === "?" ? [[row, "Choose the unit of this column."]] : [];
   });
@@ -59,7 +75,9 @@ export function mappingSetting() {
   // For each input, the columns that would give it by their names alone, each with its unit.
   const automatic = JSON.parse(find("#mapping")?.dataset.automatic ?? "{}");
   for (const input of Object.keys(automatic)) setting[input] = "";
-  const used = rows().map(choice).filter(({ input }) => input);
+  const used = rows()
+    .map(choice)
+    .filter(({ input }) => input);
   for (const { column, input, unit } of used) {
     // Left to itself, a column that is known by its name has its odd values reported rather than refused.
     const alone = used.filter((other) => other.column === column).length === 1;

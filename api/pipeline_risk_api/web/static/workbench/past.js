@@ -2,8 +2,10 @@
 import { element, find, findAll } from "viewer/dom.js";
 import { ask } from "workbench/server.js";
 
-const list = find("#past"), dialog = find("#deleting");
-let count = Math.max(findAll("[data-run]", list).length, 12), timer;
+const list = find("#past"),
+  dialog = find("#deleting");
+let count = Math.max(findAll("[data-run]", list).length, 12),
+  timer;
 
 function settle() {
   for (const time of findAll("time", list)) {
@@ -21,10 +23,14 @@ function complain(error) {
 export async function refreshPast() {
   try {
     const html = await (await ask("workbench/past", { count })).text();
-    const focused = document.activeElement, run = focused.closest("#past [data-run]")?.dataset.run;
+    const focused = document.activeElement,
+      run = focused.closest("#past [data-run]")?.dataset.run;
     // The server has escaped it.
     list.innerHTML = html;
-    if (run) findAll(`[data-run="${run}"] :is(a, button)`).find((each) => each.text === focused.text)?.focus();
+    if (run)
+      findAll(`[data-run="${run}"] :is(a, button)`)
+        .find((each) => each.text === focused.text)
+        ?.focus();
   } catch (error) {
     complain(error);
   }

@@ -11,7 +11,8 @@ export function showStep(step, share) {
 /** Gives the assessment when it is done or has failed. A server that is away for a while is waited for. */
 export async function follow(id) {
   // If it has ended meanwhile, the next look will say so.
-  find("#cancel").onclick = () => ask(`assessments/${id}/cancel`, {}, { method: "POST" }).catch((error) => showStep(error.message, 0));
+  find("#cancel").onclick = () =>
+    ask(`assessments/${id}/cancel`, {}, { method: "POST" }).catch((error) => showStep(error.message, 0));
   for (let wait = 150; ; wait = Math.min(1.2 * wait, 1000)) {
     try {
       const run = await askJson(`assessments/${id}`);

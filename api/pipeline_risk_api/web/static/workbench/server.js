@@ -34,8 +34,14 @@ export function upload(path, query, form, onShare, signal) {
     const request = new XMLHttpRequest();
     request.open("POST", address(path, query));
     request.upload.onprogress = ({ loaded, total }) => onShare(total ? loaded / total : 1);
-    request.onload = () => (request.status < 300 ? resolve(request.responseText) : reject(refusal(request.status, request.responseText)));
-    request.onerror = () => reject(new Error(`${UNREACHABLE} If a file has changed on disk since you chose it, or is very large, choose it again.`));
+    request.onload = () =>
+      request.status < 300 ? resolve(request.responseText) : reject(refusal(request.status, request.responseText));
+    request.onerror = () =>
+      reject(
+        new Error(
+          `${UNREACHABLE} If a file has changed on disk since you chose it, or is very large, choose it again.`,
+        ),
+      );
     request.onabort = () => reject(new Error("The upload was cancelled."));
     signal?.addEventListener("abort", () => request.abort());
     request.send(form);

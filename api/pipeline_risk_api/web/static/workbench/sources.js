@@ -41,7 +41,8 @@ export class Source {
   /** A part that was forgotten, such as a .prj, joins the files of the same name that are already there. */
   take(files) {
     if (!files.length) return;
-    const joins = (files.every(isPart) || this.files.every(isPart)) && this.files.every((file) => stem(file) === stem(files[0]));
+    const joins =
+      (files.every(isPart) || this.files.every(isPart)) && this.files.every((file) => stem(file) === stem(files[0]));
     const others = joins ? this.files.filter(({ name }) => !files.some((file) => file.name === name)) : [];
     this.replace([...others, ...files], "", others.length > 0);
   }
@@ -62,7 +63,8 @@ export class Source {
 
   show() {
     const names = this.files.length ? this.files.map(({ name }) => name) : [this.stored || this.kept];
-    const label = find(".chosen span", this.node), main = this.files.find((file) => !isPart(file))?.name ?? names[0];
+    const label = find(".chosen span", this.node),
+      main = this.files.find((file) => !isPart(file))?.name ?? names[0];
     label.textContent = names.length > 2 ? `${main} and ${names.length - 1} more files` : names.join(", ");
     // The server replaces odd characters in a name, and its messages use the result.
     const asKnown = (name) => name.normalize().replace(/[^\p{L}\p{N}_ .,()+&=@~-]/gu, "_");
@@ -95,7 +97,8 @@ export class Source {
   #read = newestOnly(
     async () => {
       if (!this.filled || ["events", "model"].includes(this.role)) return "";
-      const form = new FormData(), { signal } = (this.sending = new AbortController());
+      const form = new FormData(),
+        { signal } = (this.sending = new AbortController());
       this.addTo(form);
       const route = { crs: find("#crs").value.trim() || null, route_id: this.routeId };
       form.append("settings", JSON.stringify(this.role === "route" ? route : {}));

@@ -15,10 +15,12 @@ const form = find("#study");
 function refresh() {
   countAnswers();
   if (find(".own-scheme")) find(".own-scheme").hidden = find("#land_use_scheme").value !== OWN_SCHEME;
-  const boxOf = (node) => JSON.parse(find("[data-box]", node)?.dataset.box ?? "null"), route = boxOf(sources.route.node);
+  const boxOf = (node) => JSON.parse(find("[data-box]", node)?.dataset.box ?? "null"),
+    route = boxOf(sources.route.node);
   for (const note of findAll(".elsewhere")) {
     const box = boxOf(note.parentElement);
-    note.hidden = !route || !box || [0, 1].every((axis) => box[axis] <= route[axis + 2] && route[axis] <= box[axis + 2]);
+    note.hidden =
+      !route || !box || [0, 1].every((axis) => box[axis] <= route[axis + 2] && route[axis] <= box[axis + 2]);
   }
   const missing = ["population", "land_use", "soil"].filter((role) => !sources[role].filled);
   const layers = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(missing).replace("_", "-");
@@ -37,26 +39,40 @@ function faults() {
   const scheme = find("#land_use_scheme")?.value === OWN_SCHEME && find("#scheme-file");
   const soil = findAll("[data-soil]");
   return [
-    ...Object.values(sources).filter((source) => source.filled && source.failure).map(({ failure }) => [undefined, failure]),
+    ...Object.values(sources)
+      .filter((source) => source.filled && source.failure)
+      .map(({ failure }) => [undefined, failure]),
     ...mappingFaults(),
     ...lackingUnits().map((field) => [field, "Choose the unit of this number."]),
-    ...findAll("[data-needed]").filter(({ value }) => !value).map((each) => [each.closest(".field"), each.dataset.needed]),
-    scheme && !scheme.files.length && !("kept" in scheme.dataset) && [scheme.closest(".field"), "Choose your table of codes."],
-    soil.length && soil.every(({ value }) => !value) && [find("[data-about=soil_field]"), "Say what the soil layer holds, or remove it."],
+    ...findAll("[data-needed]")
+      .filter(({ value }) => !value)
+      .map((each) => [each.closest(".field"), each.dataset.needed]),
+    scheme &&
+      !scheme.files.length &&
+      !("kept" in scheme.dataset) && [scheme.closest(".field"), "Choose your table of codes."],
+    soil.length &&
+      soil.every(({ value }) => !value) && [
+        find("[data-about=soil_field]"),
+        "Say what the soil layer holds, or remove it.",
+      ],
   ].filter(Boolean);
 }
 
 /** Null removes a setting, from an earlier run or from a stored layer. */
 function gathered() {
-  const body = new FormData(), settings = { set: changedAnswers(), column: mappingSetting(), route_id: null, layer: {} };
+  const body = new FormData(),
+    settings = { set: changedAnswers(), column: mappingSetting(), route_id: null, layer: {} };
   for (const control of findAll("[data-option]")) settings[control.dataset.option] = control.value.trim() || null;
   for (const source of Object.values(sources)) {
     source.addTo(body);
     if (earlier && !source.filled) (further.includes(source.role) ? settings.layer : settings)[source.role] = null;
   }
   if (sources.soil.filled) {
-    const unit = ({ id, value }) => (id === "soil-resistivity" ? `${value}:${find("#soil-resistivity-unit").value}` : value);
-    settings.soil_field = Object.fromEntries(findAll("[data-soil]").map((each) => [each.dataset.soil, each.value ? unit(each) : null]));
+    const unit = ({ id, value }) =>
+      id === "soil-resistivity" ? `${value}:${find("#soil-resistivity-unit").value}` : value;
+    settings.soil_field = Object.fromEntries(
+      findAll("[data-soil]").map((each) => [each.dataset.soil, each.value ? unit(each) : null]),
+    );
   }
   if (!sources.land_use.filled) settings.land_use_scheme = null;
   if (settings.land_use_scheme === OWN_SCHEME) {
@@ -75,7 +91,8 @@ function fail(found) {
 
 /** `start` gives the new assessment. The form stays as it is until that is done, so a failure loses nothing. */
 async function run(start, isExample = false) {
-  const buttons = findAll("#run, #example"), leaving = new AbortController();
+  const buttons = findAll("#run, #example"),
+    leaving = new AbortController();
   const busy = (state) => {
     buttons.forEach((button) => (button.disabled = state));
     findAll(".card", form).forEach((card) => (card.inert = state));
@@ -112,11 +129,16 @@ form.addEventListener("submit", (event) => {
     await Promise.race([previewed(), cancelled]);
     if (signal.aborted) throw new Error("It was cancelled.");
     const unseen = findAll(".guess").filter((guess) => !seen.includes(guess));
-    const found = [...faults(), ...unseen.map((guess) => [guess.closest("tbody, .field"), "Check this guess, then run again."])];
+    const found = [
+      ...faults(),
+      ...unseen.map((guess) => [guess.closest("tbody, .field"), "Check this guess, then run again."]),
+    ];
     if (found.length) throw Object.assign(new Error(), { faults: found });
     clearErrors();
     const onShare = (share) => showStep(share < 1 ? "Uploading" : "Checking the inputs", share < 1 ? share : 0);
-    return JSON.parse(await upload(earlier ? `assessments/${earlier}/rerun` : "assessments", {}, gathered(), onShare, signal));
+    return JSON.parse(
+      await upload(earlier ? `assessments/${earlier}/rerun` : "assessments", {}, gathered(), onShare, signal),
+    );
   });
 });
 
@@ -131,7 +153,8 @@ form.addEventListener("input", ({ target }) => {
   refresh();
 });
 form.addEventListener("change", ({ target }) => {
-  if (target.id === "soil-resistivity" && /ohm.?m\W?$/i.test(target.value)) find("#soil-resistivity-unit").value = "ohm-m";
+  if (target.id === "soil-resistivity" && /ohm.?m\W?$/i.test(target.value))
+    find("#soil-resistivity-unit").value = "ohm-m";
   // What one column holds says nothing of another.
   if (target.id === "population_field") find("#population_kind").value = "";
   target.closest(".field")?.querySelector(".guess")?.remove();
