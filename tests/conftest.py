@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -8,8 +9,17 @@ from playwright.sync_api import sync_playwright
 
 from scenes import ROOT, unavailable
 
+# The tests start some hundred processes, which should neither compile our source anew nor keep idle threads spinning.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=20)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # The libraries are loaded by now, and the garbage collector need not walk them again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -28,4 +38,7 @@ def browser():
         unavailable("Chromium is not on the PATH")
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
+        # Without a GPU, imitating one costs more than it saves.
+        yield playwright.chromium.launch(
+            executable_path=path, args=[*quiet, "--disable-gpu", "--disable-software-rasterizer"]
+        )

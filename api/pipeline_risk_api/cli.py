@@ -14,6 +14,7 @@ from pipeline_risk_layers.problems import InputError, Notices
 
 from . import operating
 from .options import option, pairs
+from .starting import importing
 
 app = typer.Typer(
     help="Score a pipeline route, segment by segment, with the Muhlbauer index model and API RP 581.",
@@ -73,7 +74,8 @@ def demo(
     out: Annotated[Path, option("DIR", "Where to write it. Default pipeline-risk-demo.")] = Path("pipeline-risk-demo"),
 ) -> None:
     """Assess the bundled example, an invented line near Surabaya."""
-    from pipeline_risk.example.surabaya import write_example
+    with importing():
+        from pipeline_risk.example.surabaya import write_example
 
     study = write_example(out / "example")
     _run(study, {"out": out, "format": "geojson,html,report"})
@@ -87,11 +89,12 @@ def explain(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Show every input behind one segment, where it came from, and every item's points."""
-    import pipeline_risk
+    with importing():
+        from pipeline_risk import explain as explained
 
-    from .terminal.explanation import print_explanation
+        from .terminal.explanation import print_explanation
 
-    explanation = pipeline_risk.explain(folder, segment_id)
+    explanation = explained(folder, segment_id)
     if as_json:
         print(json.dumps(explanation, indent=2))
     else:
@@ -104,12 +107,13 @@ app.add_typer(operating.layers, name="layer")
 
 
 def _run(route: str | Path, options: dict[str, Any]) -> None:
-    from pipeline_risk.assessing import run_study
-    from pipeline_risk.inputs.study import load_study
-    from pipeline_risk.results.folder import chosen_formats, left_over
+    with importing():
+        from pipeline_risk.assessing import run_study
+        from pipeline_risk.inputs.study import load_study
+        from pipeline_risk.results.folder import chosen_formats, left_over
 
-    from .terminal.progress import progress_bar
-    from .terminal.summary import print_summary
+        from .terminal.progress import progress_bar
+        from .terminal.summary import print_summary
 
     notices = Notices()
     study = load_study(route, options, notices)

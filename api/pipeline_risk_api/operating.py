@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import option, pairs
+from .starting import importing
 
 if TYPE_CHECKING:
     from .store.opening import Store
@@ -31,16 +32,18 @@ def serve(
     data_dir: DataDir = None,
 ) -> None:
     """Start the HTTP service. Further settings come from PIPELINE_RISK_ variables."""
-    from .settings import load_settings
-    from .web import server
+    with importing():
+        from .settings import load_settings
+        from .web import server
 
     server.serve(load_settings(host=host, port=port, data_dir=data_dir))
 
 
 @contextmanager
 def _store(data_dir: Path | None, create: bool = False) -> Iterator["Store"]:
-    from .settings import load_settings
-    from .store.opening import exists, open_store
+    with importing():
+        from .settings import load_settings
+        from .store.opening import exists, open_store
 
     settings = load_settings(data_dir=data_dir)
     is_new = not exists(settings)
@@ -97,10 +100,11 @@ def add_layer(
     data_dir: DataDir = None,
 ) -> None:
     """Register a file, with the settings that studies are to read it by."""
-    from .jobs.processes import Workers
-    from .settings import load_settings
-    from .terminal.text import printable
-    from .uploads.admitting import Admission
+    with importing():
+        from .jobs.processes import Workers
+        from .settings import load_settings
+        from .terminal.text import printable
+        from .uploads.admitting import Admission
 
     reading = {
         "population_field": population_field,

@@ -48,9 +48,7 @@ class Workers:
         # Forking from a process that has the geo libraries loaded saves each task a second. It is safe only on Linux.
         self._context: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
         if sys.platform == "linux":
-            self._context.set_forkserver_preload(
-                [f"{__package__}.{name}" for name in ("tasks", "previews", "underlays")]
-            )
+            self._context.set_forkserver_preload([f"{__package__}.preloaded"])
             forkserver.ensure_running()
 
     def run(self, task: Task, scratch: Path, watch: Watcher | None = None) -> Any:

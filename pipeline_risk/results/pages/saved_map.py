@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import folium
 import numpy as np
 import shapely
 from markupsafe import Markup
@@ -48,6 +47,8 @@ def _payload(result: Result) -> dict[str, Any]:
 
 def _empty_map() -> Markup:
     """folium's script, which makes the map `map_risk` in the element of that id."""
+    import folium  # Slow to import, and the service seldom needs it.
+
     frame = folium.Map(tiles=None, zoom_snap=0.25, min_zoom=1, max_zoom=20)
     frame._id = "risk"
     root = frame.get_root()

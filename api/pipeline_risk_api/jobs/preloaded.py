@@ -1,0 +1,12 @@
+"""What the fork server loads once, so that no worker has to."""
+
+from importlib import import_module
+
+from ..starting import importing
+
+with importing():
+    from pipeline_risk.inputs.model_file import built_in_constants
+
+    for _name in ("tasks", "previews", "underlays"):
+        import_module(f"{__package__}.{_name}")
+    built_in_constants()
