@@ -23,7 +23,7 @@ from .inputs.units import DIMENSIONS, find_unit
 from .inputs.values import Parser, is_unknown
 from .models.columns import Constants
 from .surroundings import land_use, population, soil
-from .surroundings.attached import fields_like, read_each
+from .surroundings.attached import candidate_fields, fields_like, read_each
 
 _LIKELY_NAMES = {
     "product": r"(commodity|cmdty|product|fuel|substance)_?(1|type|name|desc)?",
@@ -135,7 +135,7 @@ def propose_layer(role: str, layer: Layer, model: Constants) -> dict[str, Any]:
     values = {name: _known(_glimpse(layer, name)) for name in layer.fields[:200]}
 
     def only(pattern: str) -> str | None:
-        candidates = layer.fields if len(layer.fields) == 1 else fields_like(layer, pattern)
+        candidates = candidate_fields(layer, pattern)
         return candidates[0] if len(candidates) == 1 else None
 
     settings: dict[str, Any] = {}
@@ -150,7 +150,7 @@ def propose_layer(role: str, layer: Layer, model: Constants) -> dict[str, Any]:
         scheme = _likely_scheme(values[field], layer.name, model) if field in values else None
         settings = {"land_use_field": field, "land_use_scheme": scheme}
     elif role == "soil":
-        matches = {kind: fields_like(layer, pattern) for kind, pattern in soil.FIELD_NAMES.items()}
+        matches = soil.telling_fields(layer)
         settings = {"soil_field": {kind: found[0] for kind, found in matches.items() if len(found) == 1}}
     return {"fields": {name: _examples(each) for name, each in values.items()}, "proposed": settings}
 

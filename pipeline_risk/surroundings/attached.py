@@ -55,9 +55,13 @@ def fields_like(layer: Layer, pattern: str) -> list[str]:
     return [field for field in layer.fields if re.fullmatch(pattern, key(field))]
 
 
+def candidate_fields(layer: Layer, pattern: str) -> list[str]:
+    return layer.fields if len(layer.fields) == 1 else fields_like(layer, pattern)
+
+
 def only_field(layer: Layer, pattern: str, flag: str) -> str:
     """The layer's only field, or its only one with a telling name."""
-    candidates = layer.fields if len(layer.fields) == 1 else fields_like(layer, pattern)
+    candidates = candidate_fields(layer, pattern)
     if len(candidates) != 1:
         held = listing(candidates or layer.fields, 25) or "none"
         raise InputError(f"{layer.name}: name the column or band to use with {flag}. It has: {held}.")

@@ -20,7 +20,7 @@ from ..models.columns import Constants
 from .attached import Attached, attached, decoded, fields_like
 
 # Each soil property, and the names that it is found by when none is given.
-FIELD_NAMES = {
+_NAMES = {
     "ph": r"(soil_|t_)?ph(_?h2o)?|ph1to1h2o_r",
     "resistivity": r"(soil_)?resistivity(_ohm_?c?m)?",
     "corrosivity": r"(soil_)?corrosivity|corsteel",
@@ -28,7 +28,7 @@ FIELD_NAMES = {
     "sand": r"(t_)?sand(_pct|_percent)?|sandtotal_r",
     "texture": r"(soil_)?texture",
 }
-SOIL_KINDS = tuple(FIELD_NAMES)
+SOIL_KINDS = tuple(_NAMES)
 _SCORED = ("ph", "resistivity", "corrosivity")
 
 
@@ -66,8 +66,8 @@ def soil_readers(
 ) -> tuple[dict[str, str], Mapping[str, Callable[[object], float]]]:
     """By soil property: the column or band that holds it, and how to read its values."""
     fields = {key(name): field for name, field in chosen.items()} or _recognised(layer)
-    for name in fields.keys() - FIELD_NAMES.keys():
-        raise InputError(f"soil field {name}={fields[name]}: there is no '{name}'. {suggestion(name, FIELD_NAMES)}")
+    for name in fields.keys() - _NAMES.keys():
+        raise InputError(f"soil field {name}={fields[name]}: there is no '{name}'. {suggestion(name, _NAMES)}")
     unit = ""
     if "resistivity" in fields:
         fields["resistivity"], unit = _resistivity_unit(fields["resistivity"], layer, notices)
@@ -83,12 +83,17 @@ def soil_readers(
     return fields, readers
 
 
+def telling_fields(layer: Layer) -> dict[str, list[str]]:
+    """By soil property: the fields whose names suggest it."""
+    return {name: fields_like(layer, pattern) for name, pattern in _NAMES.items()}
+
+
 def _recognised(layer: Layer) -> dict[str, str]:
-    matches = {name: fields_like(layer, pattern) for name, pattern in FIELD_NAMES.items()}
+    matches = telling_fields(layer)
     if not any(matches.values()) or any(len(found) > 1 for found in matches.values()):
         raise InputError(
             f"{layer.name}: say what it holds with --soil-field, as in --soil-field ph=COLUMN_OR_BAND "
-            f"(also {', '.join(list(FIELD_NAMES)[1:])}). It has: {listing(layer.fields, 25)}."
+            f"(also {', '.join(list(_NAMES)[1:])}). It has: {listing(layer.fields, 25)}."
         )
     return {name: found[0] for name, found in matches.items() if found}
 

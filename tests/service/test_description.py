@@ -57,6 +57,7 @@ def test_it_says_why_it_cannot_start(server, tmp_path):
     for flags, settings, cause in [
         (["--port", server.base_url.port], {}, "Address already in use"),
         (["--port=0"], {"max_queue": "lots"}, "PIPELINE_RISK_MAX_QUEUE"),
+        (["--port=0"], {"basemap": "http://127.0.0.1/tiles.png"}, "PIPELINE_RISK_BASEMAP: it must be off, osm"),
     ]:
         done = operate(tmp_path / "data", "serve", *flags, **settings)
         assert (done.returncode, done.stderr.count("\n")) == (2, 1)

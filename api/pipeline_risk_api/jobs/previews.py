@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from pipeline_risk.assessing import Progress
 from pipeline_risk.inputs.ceilings import Ceilings
@@ -20,11 +19,11 @@ from pipeline_risk.surroundings.population import counts_points
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.pictures import extent
-from pipeline_risk_layers.problems import InputError, Notices, counted
+from pipeline_risk_layers.problems import Notices, counted
 from pipeline_risk_layers.projection import describe_crs
 
 from ..settings import Settings
-from .tasks import StoredStudy, refuse_changed
+from .tasks import StoredStudy, ceilings_of, refuse_changed, refuse_empty
 from .vetting import vet
 from .worker import Task
 
@@ -33,8 +32,7 @@ _MAP_HEIGHT = 900
 
 
 def previewing(study: StoredStudy, role: str, settings: Settings) -> Task:
-    ceilings = Ceilings(settings.max_vertices, settings.max_segments)
-    return Task(partial(_preview, study, role, settings.max_unpacked_mb, ceilings), study.reads())
+    return Task(partial(_preview, study, role, settings.max_unpacked_mb, ceilings_of(settings)), study.reads())
 
 
 def _preview(
@@ -46,20 +44,19 @@ def _preview(
         return _route(path, study.settings, ceilings)
     with open_layer(path, role, Notices()) as layer:
         refuse_changed(source, layer.sha256)
+        refuse_empty(layer)
         if isinstance(layer, Raster):
             holds = f"A raster of {layer.width:,} by {layer.height:,} cells"
-        elif shapely.get_num_coordinates(layer.shapes).any():
-            holds = counted(len(layer.shapes), ("point", "line", "polygon")[layer.dimensions.max()])
         else:
-            raise InputError(f"{layer.name} holds no geometry.")
-        facts: dict[str, Any] = {
+            holds = counted(len(layer.shapes), ("point", "line", "polygon")[layer.dimensions.max()])
+        return {
             "holds": holds,
             "raster": isinstance(layer, Raster),
             "crs": describe_crs(layer.plane.crs),
+            "box": extent(layer),
+            "counts_points": not isinstance(layer, Raster) and counts_points(layer),
+            **propose_layer(role, layer, built_in_constants()),
         }
-        facts["box"] = extent(layer)
-        facts["counts_points"] = not isinstance(layer, Raster) and counts_points(layer)
-        return facts | propose_layer(role, layer, built_in_constants())
 
 
 def _route(path: Path, settings: dict[str, Any], ceilings: Ceilings) -> dict[str, Any]:

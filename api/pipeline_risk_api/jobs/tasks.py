@@ -23,7 +23,7 @@ from pipeline_risk.results.formats.geoparquet import read_batches
 from pipeline_risk.results.result import Result
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.identity import parts_of
-from pipeline_risk_layers.files.layers import open_layer
+from pipeline_risk_layers.files.layers import Layer, open_layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.problems import InputError, Notices
 from pipeline_risk_layers.projection import describe_crs
@@ -71,12 +71,12 @@ class StoredStudy:
 
 def checking(study: StoredStudy, settings: Settings) -> Task:
     """Read the route, the events and the settings, so that most faults are refused at once."""
-    return Task(partial(_check, study, settings.max_unpacked_mb, _ceilings(settings)), study.reads())
+    return Task(partial(_check, study, settings.max_unpacked_mb, ceilings_of(settings)), study.reads())
 
 
 def assessing(study: StoredStudy, settings: Settings) -> Task:
     """Leave result/ and the index in the scratch folder, and return the run's facts."""
-    return Task(partial(_assess, study, settings.max_unpacked_mb, _ceilings(settings)), study.reads())
+    return Task(partial(_assess, study, settings.max_unpacked_mb, ceilings_of(settings)), study.reads())
 
 
 def describing(path: Path, uploaded: bool, fields: list[str], settings: Settings) -> Task:
@@ -90,6 +90,11 @@ def deriving(result: Path, name: str) -> Task:
     return Task(partial(_derive, result, name), [result])
 
 
+def refuse_empty(layer: Layer) -> None:
+    if not isinstance(layer, Raster) and not shapely.get_num_coordinates(layer.shapes).any():
+        raise InputError(f"{layer.name} holds no geometry.")
+
+
 def refuse_changed(source: Source, sha256: str) -> None:
     if source.get("sha256", sha256) != sha256:
         raise InputError(
@@ -98,7 +103,7 @@ def refuse_changed(source: Source, sha256: str) -> None:
         )
 
 
-def _ceilings(settings: Settings) -> Ceilings:
+def ceilings_of(settings: Settings) -> Ceilings:
     return Ceilings(settings.max_vertices, settings.max_segments)
 
 
@@ -137,8 +142,7 @@ def _describe(
     if max_unpacked_mb is not None:
         vet([path], max_unpacked_mb)
     with open_layer(path, "layer", Notices()) as layer:
-        if not isinstance(layer, Raster) and not shapely.get_num_coordinates(layer.shapes).any():
-            raise InputError(f"{layer.name} holds no geometry.")
+        refuse_empty(layer)
         for field in fields:
             (layer.band if isinstance(layer, Raster) else layer.values)(field)
         return {

@@ -14,7 +14,9 @@ import pyarrow.parquet as pq
 import shapely
 from numpy.typing import NDArray
 
+from pipeline_risk.results.pages.measures import by_rank
 from pipeline_risk_layers.arrays import Bools, Floats, Ints, expand
+from pipeline_risk_layers.pictures import world
 
 INDEX_FILE = "index.arrow"
 
@@ -35,12 +37,11 @@ def write_index(geoparquet: Path, path: Path) -> None:
     xy, starts = shapely.get_coordinates(shapes), np.append(0, np.cumsum(shapely.get_num_coordinates(shapes)))
     route = columns["route_id"].indices.to_numpy()
     joined = (route[1:] == route[:-1]) & (xy[starts[1:-1]] == xy[starts[1:-1] - 1]).all(axis=1)
-    # Segments without a rank come after the ranked ones.
-    order = np.argsort(columns["risk_rank"].fill_null(len(shapes) + 1).to_numpy(), kind="stable")
+    order, (world_x, world_y) = by_rank(table), world(*xy.T).T
     columns |= {
         "_line": pa.LargeListArray.from_arrays(starts, pa.FixedSizeListArray.from_arrays(xy.ravel(), 2)),
-        "_world_x": pa.LargeListArray.from_arrays(starts, world_x(xy[:, 0])),
-        "_world_y": pa.LargeListArray.from_arrays(starts, world_y(xy[:, 1])),
+        "_world_x": pa.LargeListArray.from_arrays(starts, _whole(world_x)),
+        "_world_y": pa.LargeListArray.from_arrays(starts, _whole(world_y)),
         **dict(zip(_SIDES, boxes_of(xy, starts), strict=True)),
         "_follows": np.append(False, joined).astype(np.uint8),
         "_worst_first": order.astype(np.int32),
@@ -56,14 +57,6 @@ def _in_alphabetical_order(column: pa.DictionaryArray) -> pa.DictionaryArray:
     order = pc.sort_indices(column.dictionary)
     codes = pa.array(np.argsort(order.to_numpy()), pa.int32()).take(column.indices)
     return pa.DictionaryArray.from_arrays(codes, column.dictionary.take(order).cast(pa.large_string()))
-
-
-def world_x(lon: Floats) -> NDArray[np.uint32]:
-    return _whole(lon / 360 + 0.5)
-
-
-def world_y(lat: Floats) -> NDArray[np.uint32]:
-    return _whole(0.5 - np.arcsinh(np.tan(np.radians(np.clip(lat, -86, 86)))) / (2 * np.pi))
 
 
 def _whole(share: Floats) -> NDArray[np.uint32]:
@@ -113,6 +106,9 @@ class Index:
     def code_of(self, name: str, text: str) -> int:
         """The number that stands for this text in a property, or -1 if no row has it."""
         return pc.index(self.columns[name].dictionary, text).as_py()
+
+    def on_route(self, route_id: str) -> Bools:
+        return self.columns["route_id"].indices.to_numpy() == self.code_of("route_id", route_id)
 
     def row_of(self, segment_id: str) -> int | None:
         code = self.code_of("segment_id", segment_id)

@@ -57,7 +57,7 @@ def select(index: Index, selection: Selection, drawing: Drawing) -> Rows:
     if selection.filter is not None:
         kept &= matching(index, selection.filter)
     if selection.route_id is not None:
-        kept &= index.columns["route_id"].indices.to_numpy() == index.code_of("route_id", selection.route_id)
+        kept &= index.on_route(selection.route_id)
     if selection.chainage_m is not None:
         (low, high), start, end = selection.chainage_m, *(index.columns[n].to_numpy() for n in ("from_m", "to_m"))
         kept &= (start < high) & (end > low) if low < high else (start <= low) & (low <= end)

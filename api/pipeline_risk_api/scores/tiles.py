@@ -13,6 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Bools, Ints, expand
+from pipeline_risk_layers.pictures import latitude
 
 from .index import WORLD_BITS, Index, meeting
 from .mvt import EXTENT_BITS, encode
@@ -76,7 +77,7 @@ def draw_tile(index: Index, order: Order, kept: Bools | None, z: int, x: int, y:
 def _near(index: Index, z: int, x: int, y: int) -> Bools:
     reach = np.array([-_MARGIN, _EXTENT + _MARGIN]) / _EXTENT
     west, east = (x + reach) / 2**z * 360 - 180
-    north, south = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + reach) / 2**z))))
+    north, south = latitude((y + reach) / 2**z)
     # What lies beyond Web Mercator is drawn at its edge.
     north, south = (90 if y == 0 else north), (-90 if y == 2**z - 1 else south)
     return meeting(index.boxes, west, south, east, north)

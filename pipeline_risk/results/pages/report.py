@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...reading import AREA_LAYERS
+from ..details import rows_in_table
 from ..result import Result
 from .facts import Facts, fields
 from .measures import (
@@ -25,7 +26,7 @@ from .measures import (
     places,
     without_population,
 )
-from .sheet import leaders, properties_of, sheet, stretches
+from .sheet import properties_of, sheet, stretches
 from .still_map import draw_map
 from .still_profile import draw_profile
 from .templating import STATIC, environment
@@ -39,9 +40,11 @@ def write_report(result: Result, path: Path) -> None:
     summary, segments, shapes = result.summary, properties_of(result.segments), result.segments.geometry.to_numpy()
     order = by_rank(segments)
     worst = places(segments, order[: len(order) - segments["risk_rank"].null_count], _PLACES)
-    typical = Facts(result.details([typical_segment(segments, order)]))
+    typical_id = typical_segment(segments, order)
+    details = result.details([typical_id, *(segments["segment_id"][row].as_py() for row in worst)])
+    typical = Facts(rows_in_table(details, [typical_id]))
     found: list[dict[str, Any]] = [
-        _place(result, segments, shapes, row, typical) | {"number": at + 1} for at, row in enumerate(worst)
+        _place(segments, shapes, row, details, typical, summary) | {"number": at + 1} for at, row in enumerate(worst)
     ]
     causes = [[place["why"][kind] for kind in ("lead", "apart", "lost")] for place in found]
     for place, own in zip(found, causes, strict=True):
@@ -60,7 +63,7 @@ def write_report(result: Result, path: Path) -> None:
         },
         places=found,
         place_m=PLACE_M,
-        typical_id=typical["segment.segment_id"][0],
+        typical_id=typical_id,
         map=draw_map(
             xy,
             segment,
@@ -76,9 +79,11 @@ def write_report(result: Result, path: Path) -> None:
     path.write_text(text, encoding="utf-8", newline="\n")
 
 
-def _place(result: Result, segments: pa.Table, shapes: NDArray[Any], row: int, typical: Facts) -> dict[str, Any]:
+def _place(
+    segments: pa.Table, shapes: NDArray[Any], row: int, details: pa.Table, typical: Facts, summary: dict[str, Any]
+) -> dict[str, Any]:
     (properties,) = segments.slice(row, 1).to_pylist()
-    said = why(Facts(result.details([properties["segment_id"]])), typical, result.summary)
+    said = why(Facts(rows_in_table(details, [properties["segment_id"]])), typical, summary)
     sentences = {name.removeprefix("why."): texts[0] for name, texts in said.items()}
     lists = {
         kind: [text for name, text in sentences.items() if name.startswith(kind) and text] for kind in ("apart", "lost")
@@ -91,8 +96,7 @@ def _profile(
     segments: pa.Table, shapes: NDArray[Any], route: str, summary: dict[str, Any], found: list[dict[str, Any]]
 ) -> dict[str, Any]:
     rows = np.flatnonzero(pc.equal(segments["route_id"], route).to_numpy())
-    along, first = segments.take(rows), stretches(np.array([0]), len(rows), _MOST_BARS)
-    columns = sheet(along, first, shapes[rows[leaders(along, first)]])
+    columns = sheet(segments.take(rows), stretches(np.array([0]), len(rows), _MOST_BARS), shapes[rows].take)
     return {"route": route, **draw_profile(columns, summary, [place for place in found if place["route_id"] == route])}
 
 

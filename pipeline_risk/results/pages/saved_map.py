@@ -16,7 +16,7 @@ from ..result import Result
 from .facts import Facts
 from .measures import MEASURES, by_rank
 from .overview import overview
-from .sheet import leaders, packed, properties_of, sheet, stretches
+from .sheet import packed, properties_of, sheet, stretches
 from .templating import STATIC, environment
 from .why import typical_segment, why
 
@@ -31,7 +31,7 @@ def _payload(result: Result) -> dict[str, Any]:
     continues = np.append(False, (xy[opening[1:]] == xy[opening[1:] - 1]).all(axis=1))
     continues &= segments["from_m"].to_numpy() > 0
     first = stretches(np.flatnonzero(~continues), len(segments), MOST_LINES)
-    lines = sheet(segments, first, shapes[leaders(segments, first)])
+    lines = sheet(segments, first, shapes.take)
     facts = Facts(result.details(lines["segment_id"].tolist()))
     typical = Facts(result.details([typical_segment(segments, by_rank(segments))]))
     return {

@@ -1,6 +1,6 @@
 """Segments as the profile, the table and the saved map show them: a column for each thing that is drawn."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -38,19 +38,20 @@ def stretches(breaks: Ints, count: int, most: int) -> Ints:
     return breaks[run] + place * size
 
 
-def leaders(segments: pa.Table, first: Ints) -> Ints:
+def _leaders(segments: pa.Table, first: Ints) -> Ints:
     """The row of each stretch's highest-ranked segment."""
     stretch = expand(np.diff(np.append(first, len(segments))))[0]
     return np.lexsort([segments["risk_rank"].to_numpy().astype(float), stretch])[first]
 
 
-def sheet(segments: pa.Table, first: Ints, lines: NDArray[Any]) -> Sheet:
-    """A row for each stretch, which is usually one segment. `lines` are those of its leader.
+def sheet(segments: pa.Table, first: Ints, lines_of: Callable[[Ints], NDArray[Any]]) -> Sheet:
+    """A row for each stretch, which is usually one segment. `lines_of` gives the lines of some rows.
 
     A stretch has the worst value of each measure on it, and the name, middle and surroundings of its leader.
     """
     after = np.append(first, len(segments))[1:]
-    leading = segments.take(leaders(segments, first))
+    leaders = _leaders(segments, first)
+    leading, lines = segments.take(leaders), lines_of(leaders)
     middles = shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True)).round(6)
     columns = {
         **{name: leading[name].cast(pa.string()).to_numpy() for name in ("segment_id", "route_id")},

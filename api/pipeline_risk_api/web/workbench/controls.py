@@ -36,7 +36,7 @@ class Control:
 
     @property
     def units(self) -> list[str]:
-        names = unit_names(self.field.dimension) if self.field.kind == "quantity" else []
+        names = unit_names(self.field.dimension)
         unlikely = _UNLIKELY_LENGTHS[self.field.unit] if self.field.dimension == "length" else ()
         return [name for name in names if name not in unlikely or name == self.unit]
 

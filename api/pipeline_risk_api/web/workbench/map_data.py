@@ -11,7 +11,7 @@ from pipeline_risk.results.details import rows_in_file
 from pipeline_risk.results.folder import DETAILS_FILE
 from pipeline_risk.results.pages.facts import Facts
 from pipeline_risk.results.pages.measures import MEASURES, RISK, places
-from pipeline_risk.results.pages.sheet import leaders, packed, sheet, stretches
+from pipeline_risk.results.pages.sheet import packed, sheet, stretches
 from pipeline_risk.results.pages.why import why
 from pipeline_risk_layers.pictures import Tile
 
@@ -32,11 +32,7 @@ MOST_IN_A_PROFILE = 10_000
 
 def _sheet(index: Index, rows: NDArray[np.integer], first: NDArray[np.int64] | None = None) -> dict[str, object]:
     segments, first = index.table.take(rows), np.arange(len(rows)) if first is None else first
-    return packed(sheet(segments, first, index.lines(rows[leaders(segments, first)])))
-
-
-def _rows_of_route(index: Index, route_id: str) -> NDArray[np.int64]:
-    return np.flatnonzero(index.columns["route_id"].indices.to_numpy() == index.code_of("route_id", route_id))
+    return packed(sheet(segments, first, lambda leading: index.lines(rows[leading])))
 
 
 @router.get("/ranking")
@@ -58,7 +54,7 @@ def ranking(
 
 @router.get("/route")
 def route(scores: TheScores, id: str) -> Response:
-    if not len(rows := _rows_of_route(scores.index, id)):
+    if not len(rows := np.flatnonzero(scores.index.on_route(id))):
         raise NotFound(f"There is no route '{id[:200]}' here.")
     return Json(_sheet(scores.index, rows, stretches(np.array([0]), len(rows), MOST_IN_A_PROFILE)))
 
@@ -69,7 +65,7 @@ def segment(scores: TheScores, service: TheService, id: str | None = None) -> Re
     run, index = scores.run, scores.index
     row = index.worst_first[0] if id is None else index.row_of(id)
     if row is None:
-        if not len(rows := _rows_of_route(index, id or "")):
+        if not len(rows := np.flatnonzero(index.on_route(id or ""))):
             return Json({"missing": f"There is no segment or route '{(id or '')[:200]}' here."})
         row = rows[index.standing[rows].argmin()]
     with service.reading(run):

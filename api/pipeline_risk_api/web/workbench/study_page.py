@@ -42,10 +42,7 @@ def study_page(request: Request, service: Service, earlier: Run | None) -> Respo
             "further": KINDS,
             "columns": [found[0].name for name in settings.get("column", {}) if (found := reader.find(name))],
             "failure": error["message"] if error and error["reason"] != "cancelled" else None,
-            "units": {
-                name: unit_names(field.dimension) if field.kind == "quantity" else []
-                for name, field in reader.fields.items()
-            },
+            "units": {name: unit_names(field.dimension) for name, field in reader.fields.items()},
         },
         **past(service, LISTED),
     )
