@@ -14,7 +14,7 @@ from pipeline_risk_layers.problems import Notices
 from pipeline_risk_layers.runs import Runs
 
 from .inputs.ceilings import NO_CEILINGS, Ceilings
-from .inputs.checks import Places, refuse_impossible, report_overruled, warn_of_implausible
+from .inputs.checks import Places, refuse_impossible, report_overruled, warn_of_datums, warn_of_implausible
 from .inputs.completion import complete
 from .inputs.sources import Source, gather
 from .inputs.study import Study, load_study
@@ -50,7 +50,11 @@ def assess(
     set: Mapping[str, Any] | None = None,
     column: Mapping[str, str] | None = None,
     route_id: str | None = None,
+    where: str | None = None,
     crs: Any = None,
+    layer_crs: Mapping[str, Any] | None = None,
+    sublayer: str | Mapping[str, str] | None = None,
+    encoding: str | None = None,
     max_length: float | str | None = None,
     fixed_length: float | str | None = None,
     as_of: date | str | None = None,
@@ -119,6 +123,7 @@ def run_study(
     people = people_in_radius(inputs, results.impact_radius_m, peak, model)
     places = Places(routes, cuts.pieces)
     warn_of_implausible(inputs, places, notices)
+    warn_of_datums(reading.shifts, results.impact_radius_m, places, notices)
     report_gaps(inputs, results, people, reading.parser, model, places, notices)
     report_overruled(sources, inputs, reading.parser, places, notices)
     assessment = Assessment(Scored(reading, sources, cuts, inputs, results, people))

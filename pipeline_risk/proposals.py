@@ -12,27 +12,29 @@ import numpy as np
 import pandas as pd
 
 from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.numbers import bare_numbers, is_unknown
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.tables import key
-from pipeline_risk_layers.files.vectors import Vector
-from pipeline_risk_layers.joining import id_text
-from pipeline_risk_layers.problems import listing
+from pipeline_risk_layers.joining import Network, id_text
+from pipeline_risk_layers.problems import Notices, listing
 
 from .inputs.fields import Field
+from .inputs.route_columns import route_columns
 from .inputs.units import DIMENSIONS, find_unit
-from .inputs.values import Parser, is_unknown
+from .inputs.values import Parser
 from .models.columns import Constants
 from .surroundings import land_use, population, soil
 from .surroundings.attached import candidate_fields, fields_like, read_each
 
 _LIKELY_NAMES = {
     "product": r"(commodity|cmdty|product|fuel|substance)_?(1|type|name|desc)?",
-    "diameter": r"(pipe_?|out(side|er)?_?)?(diameter|diam|dia|od)",
+    "diameter": r"(pipe_?|out(side|er)?_?|nom(inal)?_?)?(diameter|diametro|diam|dia|od)|nominal_?di|pipe_?size",
     "wall_thickness": r"wall_?(thick(n|ne|ness)?|thk)|wt|thickness",
     "maop": r"maop|mapo|max_?(op_?)?press(ure)?",
     "operating_pressure": r"op(er)?_?press(ure)?",
     "grade": r"(pipe|steel)_?grade",
-    "cover": r"depth_?(of_?)?cov(er)?|cover_?depth",
+    "cover": r"depth_?(of_?)?cov(er)?|(original_?)?cover_?depth",
+    "installed": r"in_?service_?(date|year)|(install|inst|constr)(ation|uction)?_?(date|dt|year|yr)|year_?built",
 }
 _LIKELY_RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "diameter": {"in": (2, 48), "mm": (100, 1500)},
@@ -56,17 +58,19 @@ class Column:
     """Which of `input` and `unit` is a guess."""
 
 
-def propose_columns(route: Vector, parser: Parser) -> list[Column]:
-    known = {name: _known(route.values(name)) for name in route.fields}
-    named = {name: found for name in route.fields if len(known[name]) and (found := parser.find(name))}
-    taken, columns = {field.name for field, _ in named.values()}, []
-    for name, values in known.items():
-        field, unit = named.get(name) or _likely(name, values, parser, taken) or (None, "")
-        if field is None:
+def propose_columns(network: Network, parser: Parser) -> list[Column]:
+    route, named = network.file, {each.heading.name: each for each in route_columns(network, {}, parser, Notices())}
+    taken, columns = {each.heading.field.name for each in named.values()}, []
+    for name in route.fields:
+        values, read = _known(route.values(name)), named.get(name)
+        found = (read.heading.field, read.cells.unit) if read else _likely(name, values, parser, taken)
+        if found is None:
             columns.append(Column(name, _examples(values)))
             continue
+        field, unit = found
         taken.add(field.name)
-        told = _unit_of(field, unit, values)
+        # Its unit may stand in another column.
+        told = _unit_of(field, unit, values) if unit or not read or read.cells.faults else ""
         guess = _likely_unit(field, values) if told is None else None
         guessed = " and ".join([*(["input"] if name not in named else []), *(["unit"] if guess else [])])
         columns.append(Column(name, _examples(values), field.name, guess or told, name in named, guessed))
@@ -84,6 +88,11 @@ def _known(values: pd.Series) -> pd.Series:
     if values.dtype == object:
         values = values.map(lambda value: str(value) if np.ndim(value) or isinstance(value, dict) else value)
     return values[~values.isin([value for value in values.unique()[:1000] if is_unknown(value)])]
+
+
+def examples(values: pd.Series) -> str:
+    """Their range, or the commonest."""
+    return _examples(_known(values))
 
 
 def _examples(values: pd.Series) -> str:
@@ -104,9 +113,13 @@ def _likely(name: str, values: pd.Series, parser: Parser, taken: set[str]) -> tu
         if not found or likely in taken or not len(values):
             continue
         if field.kind == "quantity":
-            if not found["unit"] or find_unit(found["unit"], field.dimension):
+            # Text such as 09 is a code.
+            coded = values.astype(str).str.fullmatch(r"0\d+").any()
+            if not coded and (not found["unit"] or find_unit(found["unit"], field.dimension)):
                 return field, found["unit"] or ""
             continue
+        if field.kind == "date":
+            return field, ""
         # A name alone is too little to go on, so most values must be known answers.
         counts = values.value_counts()[:50]
         codes = read_each(counts.index.tolist(), lambda value: parser.parse(parser.fields[likely], value))[0]  # noqa: B023
@@ -120,11 +133,11 @@ def _unit_of(field: Field, in_name: str, values: pd.Series) -> str | None:
         return ""
     if in_name:
         return usual_unit(in_name, field)
-    return "" if pd.to_numeric(values, errors="coerce").fillna(0).eq(0).all() else None
+    return "" if not np.nan_to_num(bare_numbers(values)).any() else None
 
 
 def _likely_unit(field: Field, values: pd.Series) -> str | None:
-    numbers = pd.to_numeric(values, errors="coerce")
+    numbers = pd.Series(bare_numbers(values))
     median, most = numbers[numbers > 0].median(), numbers.max()
     ranges = _LIKELY_RANGES.get(field.name, {})
     return next((unit for unit, (low, high) in ranges.items() if low <= median <= high and most <= 2 * high), None)

@@ -25,7 +25,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def frame(*shapes, crs=PLANE, **columns):
-    return gpd.GeoDataFrame(columns, geometry=list(shapes), crs=crs)
+    return gpd.GeoDataFrame(columns, index=range(len(shapes)), geometry=list(shapes), crs=crs)
 
 
 def line(length_m=1000, y=0):
@@ -81,3 +81,19 @@ def command(*arguments, cwd=None):
 def unavailable(reason):
     """CI installs everything that the tests need, so there a lack is a failure."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def refusal(route=None, **options):
+    with pytest.raises(pipeline_risk.InputError) as caught:
+        assess(route, **options)
+    return str(caught.value)
+
+
+def lengths(assessment):
+    return assessment.segments.groupby("route_id").length_m.sum().round(1).to_dict()
+
+
+def written(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path

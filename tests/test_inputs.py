@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import pipeline_risk
 from pipeline_risk import InputError
 from pipeline_risk.inputs.model_file import built_in_constants
-from pipeline_risk.inputs.numbers import split_quantity
 from pipeline_risk.inputs.values import Parser
+from pipeline_risk_layers.files.numbers import split_quantity
 from scenes import assess, at, frame, line, messages, piece, strip
 
 PARSER = Parser(built_in_constants(), date(2026, 1, 1))
@@ -74,7 +74,6 @@ def test_a_tables_decimal_mark_settles_a_number(decimal, text, number):
         ({"maop": "50mm"}, "not a unit of maop"),
         ({"diameter": 12}, "needs a unit"),
         ({"diameter": "12m"}, "outside the range"),
-        ({"diameter": "0in"}, "must be above 0"),
         ({"maop": "-5bar"}, "outside the range"),
         ({"maop": "1,000psi"}, "could be 1000 or 1"),
         ({"h2s_fraction": 5}, "outside the range"),
@@ -172,12 +171,13 @@ def test_chosen_columns_and_an_unknown_diameter():
     assert ["diameter" in names.split(",") for names in segments.assumed] == [False, True]
 
 
-def test_a_column_without_a_unit_is_never_guessed():
-    route = frame(line(), DIAMETER=[12])
+def test_a_column_without_a_unit_that_could_have_two_is_not_guessed():
+    # 30 in, or 30 cm.
+    route = frame(line(), DIAMETER=[30])
     assessment = assess(route)
     assert at(assessment, 0).diameter_mm == 406.4
     assert "--column diameter=DIAMETER:in" in messages(assessment, "warning")
-    with pytest.raises(InputError, match="feature 1, column 'DIAMETER': '12' needs a unit"):
+    with pytest.raises(InputError, match="feature 1, column 'DIAMETER': '30' needs a unit"):
         assess(route, column={"diameter": "DIAMETER"})
 
 

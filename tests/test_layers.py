@@ -106,8 +106,8 @@ def test_the_worst_soil_evidence_decides():
 
 
 def test_an_impossible_ph_is_unknown_not_benign():
-    assessment = assess(soil=frame(strip(-9, 1009), ph=[65]))
-    assert at(assessment, 0).soil_corrosivity == "unknown"
+    assessment = assess(soil=frame(strip(-9, 500), strip(500, 1009), ph=[65, 6.5]))
+    assert [at(assessment, x).soil_corrosivity for x in (0, 600)] == ["unknown", "low"]
     assert "65" in messages(assessment, "warning")
 
 

@@ -103,7 +103,7 @@ def test_the_kmz_holds_every_value_and_colours_by_band(written):
 
 def test_the_workbook_holds_every_value(written):
     assessment, folder = written
-    sheets = pd.read_excel(folder / "segments.xlsx", sheet_name=None)
+    sheets = pd.read_excel(folder / "segments.xlsx", sheet_name=None, engine="openpyxl")
     assert_same_values(sheets["Segments"], assessment)
     assert sheets["Segments"].loc[0, ["start_longitude", "start_latitude"]].tolist() == [5, 50]
     assert (

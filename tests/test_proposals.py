@@ -4,22 +4,26 @@ from datetime import date
 
 import pytest
 
+from pipeline_risk.inputs.ceilings import NO_CEILINGS
 from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.inputs.study import Study
 from pipeline_risk.inputs.values import Parser
 from pipeline_risk.proposals import propose_columns, propose_layer
+from pipeline_risk.reading import read_network
 from pipeline_risk_layers.files.layers import open_layer
-from pipeline_risk_layers.files.vectors import read_vector
+from pipeline_risk_layers.files.request import Request
 from pipeline_risk_layers.problems import Notices
 from scenes import frame, line, raster, strip
 
 
 def proposed(source):
-    columns = propose_columns(read_vector(source, "route", Notices()), Parser(built_in_constants(), date.today()))
+    network = read_network(Study(route=source), Notices(), NO_CEILINGS)
+    columns = propose_columns(network, Parser(built_in_constants(), date.today()))
     return {each.name: (each.input, each.unit, each.guessed) for each in columns if each.input}
 
 
 def settings(role, source):
-    with open_layer(source, role, Notices()) as layer:
+    with open_layer(source, Request(role), Notices()) as layer:
         return propose_layer(role, layer, built_in_constants())["proposed"]
 
 
@@ -27,10 +31,11 @@ def settings(role, source):
     ("name", "values", "expected"),
     [
         ("diameter_mm", [10, 20], ("diameter", "mm", "")),
-        ("DIAMETER", [8.625, 0], ("diameter", "in", "unit")),
+        ("DIAMETER", [8.625, 0], ("diameter", "in", "")),
+        ("DIAMETER", [30, 0], ("diameter", "in", "unit")),
         ("PIPE_DIAM", [300, 900], ("diameter", "mm", "input and unit")),
         ("diameter", ["16 in", "400mm"], ("diameter", "", "")),
-        ("diameter", [0.3, 0.9], ("diameter", None, "")),
+        ("diameter", [0.5, 1.0], ("diameter", None, "")),
         ("diameter", [60, 80], ("diameter", None, "")),
         ("MAOP", [70, 80], ("maop", None, "")),
         ("MAPO_PSIG", [700, 800], ("maop", "psig", "input")),
@@ -74,6 +79,6 @@ def test_what_may_be_a_density_or_no_count_at_all_is_left_to_the_user(tmp_path):
 
 def test_the_railroad_commissions_columns(data):
     assert proposed(data / "region_houston" / "pipe157l.shp") == {
-        "DIAMETER": ("diameter", "in", "unit"),
+        "DIAMETER": ("diameter", "in", ""),
         "COMMODITY1": ("product", "", "input"),
     }

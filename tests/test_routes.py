@@ -10,13 +10,9 @@ from pyproj import Geod
 from shapely import LineString, MultiLineString
 
 from pipeline_risk import InputError
-from scenes import assess, at, frame, line, messages, strip
+from scenes import assess, at, frame, lengths, line, messages, strip
 
 GEOD = Geod(ellps="WGS84")
-
-
-def lengths(assessment):
-    return assessment.segments.groupby("route_id").length_m.sum().round(1).to_dict()
 
 
 @pytest.mark.parametrize(

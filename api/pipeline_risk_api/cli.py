@@ -4,7 +4,9 @@ The library is imported inside each command, so that --help does not wait for th
 """
 
 import json
+import shlex
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,6 +26,17 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+RouteId = Annotated[str | None, option("COLUMN", "Features that share it are one route.")]
+Where = Annotated[str | None, option("CONDITION", "Keep only the features that meet it: \"STATUS <> 'abandoned'\".")]
+Crs = Annotated[str | None, option("CRS", "The route's coordinate system: EPSG:32749.", "--crs")]
+Sublayer = Annotated[
+    list[str] | None, option("[KIND=]NAME", "The layer or sheet to read from a file of several: mains, or soil=units.")
+]
+Encoding = Annotated[str | None, option("NAME", "The code page of text that is not Unicode: cp1251.")]
+Columns = Annotated[
+    list[str] | None, option("NAME=COLUMN[:UNIT]", "An input from a route column: diameter=DIAMETER:in.")
+]
+
 
 # fmt: off
 @app.command()
@@ -42,13 +55,16 @@ def assess(
         "NAME|FILE", "nlcd, corine, worldcover, osm, or a CSV of code and land_use.")] = None,
     layer: Annotated[list[str] | None, option(
         "KIND=FILE", "roads, railways, water, protected, ground_movement or valves.")] = None,
-    events: Annotated[str | None, option("FILE", "A CSV of route_id, from, to and any inputs.")] = None,
+    events: Annotated[str | None, option("FILE", "A table of route_id, from, to and any inputs.")] = None,
     settings: Annotated[list[str] | None, option(
         "NAME=VALUE", "An input for the whole route, with its unit: diameter=12in.", "--set")] = None,
-    column: Annotated[list[str] | None, option(
-        "NAME=COLUMN[:UNIT]", "An input from a route column: diameter=DIAMETER:in.")] = None,
-    route_id: Annotated[str | None, option("COLUMN", "Features that share it are one route.")] = None,
-    crs: Annotated[str | None, option("CRS", "The route's coordinate system: EPSG:32749.", "--crs")] = None,
+    column: Columns = None,
+    route_id: RouteId = None,
+    where: Where = None,
+    crs: Crs = None,
+    layer_crs: Annotated[list[str] | None, option("KIND=CRS", "A layer's coordinate system: soil=EPSG:4326.")] = None,
+    sublayer: Sublayer = None,
+    encoding: Encoding = None,
     max_length: Annotated[str | None, option("M", "The longest segment, in metres. Default 250.")] = None,
     fixed_length: Annotated[str | None, option("M", "Make segments of this length instead.")] = None,
     as_of: Annotated[str | None, option("DATE", "The date that ages count to. Default today.")] = None,
@@ -63,10 +79,54 @@ def assess(
         "population_kind": population_kind, "soil": soil, "soil_field": pairs("--soil-field", soil_field),
         "land_use": land_use, "land_use_field": land_use_field, "land_use_scheme": land_use_scheme,
         "layer": pairs("--layer", layer), "events": events, "set": pairs("--set", settings),
-        "column": pairs("--column", column), "route_id": route_id, "crs": crs, "max_length": max_length,
+        "column": pairs("--column", column), "layer_crs": pairs("--layer-crs", layer_crs), "max_length": max_length,
+        **_how_to_read(route_id, where, crs, sublayer, encoding),
         "fixed_length": fixed_length, "as_of": as_of, "model": model, "name": name, "format": formats,
     })
 # fmt: on
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A route, a layer, an event table or a STUDY.toml.")],
+    column: Columns = None,
+    route_id: RouteId = None,
+    where: Where = None,
+    crs: Crs = None,
+    sublayer: Sublayer = None,
+    encoding: Encoding = None,
+) -> None:
+    """Show how a file will be read: its layers, place, length, columns and repairs. Nothing is written."""
+    with importing():
+        from pipeline_risk.inspecting import inspect_file
+
+        from .terminal.inspection import print_inspections
+
+    options = {"column": pairs("--column", column), **_how_to_read(route_id, where, crs, sublayer, encoding)}
+    notices = Notices()
+    print_inspections(inspect_file(file, options, notices), notices)
+
+
+@app.command()
+def init(
+    route: Annotated[Path, typer.Argument(metavar="ROUTE", help="A file of lines.")],
+    out: Annotated[Path, option("FILE", "Where to write it. Default study.toml.")] = Path("study.toml"),
+    route_id: RouteId = None,
+    where: Where = None,
+    crs: Crs = None,
+    sublayer: Sublayer = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write a commented study file for a route, to start from. No file is ever replaced."""
+    with importing():
+        from pipeline_risk.starter import write_starter
+
+        from .terminal.text import console, print_notices, printable
+
+    notices = Notices()
+    write_starter(route, out, _how_to_read(route_id, where, crs, sublayer, encoding), notices)
+    print_notices(console(), map(asdict, notices))
+    print(printable(f"Wrote {out}. Fill in what you know, then run: pipeline-risk assess {shlex.quote(str(out))}"))
 
 
 @app.command()
@@ -104,6 +164,13 @@ def explain(
 app.command()(operating.serve)
 app.add_typer(operating.tokens, name="token")
 app.add_typer(operating.layers, name="layer")
+
+
+def _how_to_read(
+    route_id: str | None, where: str | None, crs: str | None, sublayers: list[str] | None, encoding: str | None
+) -> dict[str, Any]:
+    by_role = pairs("--sublayer", [text if "=" in text else f"route={text}" for text in sublayers or []])
+    return {"route_id": route_id, "where": where, "crs": crs, "sublayer": by_role, "encoding": encoding}
 
 
 def _run(route: str | Path, options: dict[str, Any]) -> None:

@@ -19,9 +19,10 @@ def raster_runs(routes: Routes, raster: Raster, bands: Sequence[int]) -> list[Ru
     step = raster.cell_steps(x1 - x0, y1 - y0)
 
     cuts: list[Floats] = [spans.start, spans.end[-1:]]
-    for origin, change, size in zip(start, step, (raster.width, raster.height), strict=True):
-        first = np.maximum(np.ceil(np.minimum(origin, origin + change)), 0)
-        last = np.minimum(np.floor(np.maximum(origin, origin + change)), size)
+    extents = (-raster.width * raster.wraps, raster.width * (1 + raster.wraps)), (0, raster.height)
+    for origin, change, (low, high) in zip(start, step, extents, strict=True):
+        first = np.maximum(np.ceil(np.minimum(origin, origin + change)), low)
+        last = np.minimum(np.floor(np.maximum(origin, origin + change)), high)
         count = np.where(change != 0, np.nan_to_num(last - first + 1), 0).clip(min=0).astype(np.int64)
         span, place = expand(count)
         cuts.append(spans.position(span, (first[span] + place - origin[span]) / change[span]))

@@ -40,16 +40,20 @@ def edge_term(ax: Floats, ay: Floats, bx: Floats, by: Floats, radius: Floats) ->
     return (triangle - radius**2 * np.arctan2(triangle, dot)) / 2
 
 
-def polygon_counter(layer: Vector, corridor: Corridor, values: Floats, per_km2: bool) -> Counter:
-    """A counter for polygons whose people are spread evenly. `values` has one entry a row; NaN is unknown."""
+def people_per_m2(layer: Vector, corridor: Corridor, values: Floats, per_km2: bool) -> Floats:
+    """For each shape of the corridor, with people spread evenly. `values` has one entry a row; NaN is unknown."""
     if per_km2:
         density = values[corridor.feature] / 1e6
     else:
         centre = shapely.get_coordinates(shapely.centroid(corridor.shapes))
         area = shapely.area(corridor.shapes) * np.abs(determinant(layer.plane.metres(*centre.T)))
-        whole = np.bincount(corridor.feature, area)[corridor.feature]
+        whole = np.bincount(corridor.whole, area)[corridor.whole]
         density = values[corridor.feature] / np.where(whole > 0, whole, np.nan)
-    known = np.isfinite(density) & (shapely.get_dimensions(corridor.shapes) == 2)
+    return np.where(shapely.get_dimensions(corridor.shapes) == 2, density, np.nan)
+
+
+def polygon_counter(layer: Vector, corridor: Corridor, density: Floats) -> Counter:
+    known = np.isfinite(density)
     weights = (np.where(known, density, 0.0), known.astype(float))
     edges = corridor.edges
 
@@ -85,6 +89,11 @@ def raster_counter(raster: Raster, band: int, per_km2: bool) -> Counter:
         sums = np.zeros((2, len(x)))
         for members, window in raster.windows(column, row, across, along):
             cells = raster.read(band, window)
+            if (cells < 0).any():
+                raster.report_unknown("negative numbers")
+            if raster.is_of_bytes_without_nodata(band) and (cells == 255).any():
+                raster.report_unknown("255, which is nodata or more people than the file can store")
+                cells[cells == 255] = np.nan
             known = np.isfinite(cells) & (cells >= 0)
             grids = np.stack([np.where(known, cells, 0.0), known])
             work = np.sum((2 * across[members] + 2) * (2 * along[members] + 2))

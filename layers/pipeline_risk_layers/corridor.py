@@ -1,12 +1,13 @@
 """The routes drawn in a vector layer's plane, and the part of the layer that lies beside them."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 from .edges import Edges
 from .files.vectors import Vector, single_parts
 from .problems import Notices, counted
@@ -15,7 +16,10 @@ from .routes import Spans
 
 
 class Corridor:
-    """`shapes` are the valid single parts of every feature near the spans; `feature` gives their rows."""
+    """`shapes` are the valid single parts of every feature near the spans; `feature` gives their rows.
+
+    A feature that is met from both sides of the antimeridian is held twice, and `whole` tells the copies apart.
+    """
 
     def __init__(self, layer: Vector, spans: Spans, width_m: Floats | float, notices: Notices) -> None:
         self.spans = spans
@@ -32,11 +36,33 @@ class Corridor:
             np.maximum(self.x0, self.x1) + across,
             np.maximum(self.y0, self.y1) + along,
         )
-        rows = np.unique(layer.tree.query(shapely.box(*self.boxes))[1])
-        self.shapes, owner = single_parts(_mended(layer.shapes[rows], layer.name, notices))
-        self.feature: Ints = rows[owner]
-        self.edges = Edges(self.shapes)
-        shapely.prepare(self.shapes)
+        west, south, east, north = self.boxes
+        met = {t: np.unique(layer.tree.query(shapely.box(west + t, south, east + t, north))[1]) for t in layer.turns}
+        shapes = np.concatenate([_moved(layer.shapes[rows], -turn) for turn, rows in met.items()])
+        self._rows = np.concatenate(list(met.values()))
+        self._hold(*single_parts(_mended(shapes, layer.name, notices)))
+
+    def _hold(self, shapes: NDArray[Any], whole: Ints) -> None:
+        self.shapes, self.whole = shapes, whole
+        self.feature: Ints = self._rows[whole]
+        self.edges = Edges(shapes)
+        shapely.prepare(shapes)
+
+    def without_overlaps(self, counts: Bools) -> tuple["Corridor", Ints]:
+        """Each polygon that counts, less any smaller ones that lie over it; and the shape that each piece is of."""
+        kept = np.flatnonzero(counts)
+        kept = kept[np.lexsort((kept, shapely.area(self.shapes[kept])))]
+        shapes = self.shapes[kept]
+        larger, smaller = shapely.STRtree(shapes).query(shapes, predicate="intersects")
+        larger, smaller = larger[larger > smaller], smaller[larger > smaller]
+        over = ~shapely.touches(shapes[larger], shapes[smaller])
+        larger, smaller, carved = larger[over], smaller[over], shapes.copy()
+        for at, others in zip(*_grouped(larger, smaller), strict=True):
+            carved[at] = shapely.difference(shapes[at], shapely.union_all(shapes[others]))
+        pieces, source = single_parts(shapely.orient_polygons(carved))
+        corridor = copy(self)
+        corridor._hold(pieces, self.whole[kept[source]])
+        return corridor, kept[source]
 
     def inside(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
         """Pairs of a point and a polygon that holds it."""
@@ -60,6 +86,16 @@ class Corridor:
         """The position of a distance along a span, held within the span."""
         length = self.spans.end[span] - self.spans.start[span]
         return self.spans.position(span, np.clip(along_m / length, 0, 1))
+
+
+def _grouped(keys: Ints, values: Ints) -> tuple[Ints, list[Ints]]:
+    """For sorted keys: each distinct one, and its values."""
+    distinct, first = np.unique(keys, return_index=True)
+    return distinct, np.split(values, first)[1:]
+
+
+def _moved(shapes: NDArray[Any], east: float) -> NDArray[Any]:
+    return shapely.transform(shapes, lambda xy: np.add(xy, [east, 0])) if east else shapes
 
 
 def _mended(shapes: NDArray[Any], name: str, notices: Notices) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""From a file's features to routes: which lines are joined, in what order, and what is left out."""
+"""From a file's lines to routes: which are joined, in what order, and under what names."""
 
 import unicodedata
 from collections import Counter
@@ -7,35 +7,38 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 from numpy.typing import NDArray
 
-from .arrays import Bools, Floats, Ints, expand
-from .files.vectors import Vector, single_parts
-from .problems import InputError, Notices, counted, listing
-from .routes import WGS84, Routes, span_lengths, wrapped
+from .arrays import Bools, Ints, expand
+from .files.vectors import Vector
+from .parts import Parts, read_parts
+from .problems import Notices, counted, listing
+from .routes import WGS84, Routes, distances_m, wrapped
 from .runs import Runs
+from .stationing import Stationing
 
 JOIN_WITHIN_M = 1.0
-SHORTEST_LINE_M = 0.001
 
 
 @dataclass(frozen=True)
-class _Parts:
-    """The single lines of a file, in longitude and latitude. Part p has vertices first[p] to last[p]."""
+class Network:
+    """The routes of one file."""
 
-    feature: Ints
-    first: Ints
-    last: Ints
-    length_m: Floats
-    lon: Floats
-    lat: Floats
+    file: Vector
+    id_column: str | None
+    routes: Routes
+    features: Runs
+    """The row of the file, from 0, that each stretch came from."""
+    stationing: Stationing | None
+    left_out: frozenset[str]
+    """The names of routes that the user filtered out."""
 
 
-def build_routes(source: Vector, id_column: str | None, notices: Notices) -> tuple[Routes, Runs]:
-    """The routes of a file, and runs of the feature (a row number from 0) that each stretch came from."""
-    parts = _read_parts(source, notices)
-    names = _feature_names(source, id_column, notices)[parts.feature]
+def build_routes(source: Vector, id_column: str | None, kept: Bools, notices: Notices) -> Network:
+    """Of the features that are `kept`. They keep the numbers that they have in the file."""
+    row_names = _feature_names(source, id_column, kept, notices)
+    parts = read_parts(source, row_names, id_column, kept, notices)
+    names = row_names[parts.feature]
     chains = _chains(parts, pd.factorize(names)[0])
     ids = _route_ids([names[chain[0][0]] for chain in chains], source.name, notices)
 
@@ -43,7 +46,8 @@ def build_routes(source: Vector, id_column: str | None, notices: Notices) -> tup
     flipped = np.array([flip for chain in chains for _, flip in chain])
     route = np.repeat(np.arange(len(chains)), [len(chain) for chain in chains])
     link, place = expand(parts.last[order] - parts.first[order] + 1)
-    vertex = np.where(flipped[link], parts.last[order][link] - place, parts.first[order][link] + place)
+    first, last = parts.first[order][link], parts.last[order][link]
+    vertex = np.where(flipped[link], last - place, first + place)
     routes, position = Routes.measure(ids, parts.lon[vertex], parts.lat[vertex], route[link])
 
     if joins := len(order) - len(chains):
@@ -57,69 +61,22 @@ def build_routes(source: Vector, id_column: str | None, notices: Notices) -> tup
         notices.add(
             "repaired",
             f"{source.name}: flipped {counted(flipped.sum(), 'line')} to follow the rest of the route "
-            f"({_features(parts.feature[order[flipped]])}).",
+            f"({source.called(parts.feature[order[flipped]])}).",
         )
-    return routes, Runs.of(position[place == 0], parts.feature[order].astype(float))
+    _report_loops(routes, source.name, notices)
+    # A span takes the row of the vertex that comes first in the file.
+    rows = parts.row[np.clip(vertex - flipped[link], first, last - 1)]
+    stationing = None if parts.station is None else Stationing.of(position, parts.station[vertex], link)
+    left_out = frozenset(row_names[~kept]) - frozenset(names)
+    return Network(source, id_column, routes, Runs.of(position, rows.astype(float)), stationing, left_out)
 
 
-def _features(rows: Ints) -> str:
-    numbers = np.unique(rows) + 1
-    return f"feature{'s' if len(numbers) > 1 else ''} {listing(numbers)}"
-
-
-def _read_parts(source: Vector, notices: Notices) -> _Parts:
-    shapes, feature = single_parts(source.shapes)
-    is_line = shapely.get_dimensions(shapes) == 1
-    if not is_line.any():
-        kinds = sorted({f"{shape.geom_type.lower()}s" for shape in shapes})
-        raise InputError(
-            f"{source.name}: a route must be made of lines, but the file holds "
-            f"{' and '.join(kinds) or 'no geometry'}. Give a file with the pipeline's centre line."
-        )
-
-    def skip(rows: Ints, what: str) -> None:
-        if len(rows):
-            notices.add("skipped", f"{source.name}: left out {what} ({_features(rows)}).")
-
-    skip(np.setdiff1d(np.arange(len(source.shapes)), feature), "features with no geometry")
-    skip(feature[~is_line], "points and polygons")
-    shapes, feature = shapes[is_line], feature[is_line]
-
-    xy, part = shapely.get_coordinates(shapes, return_index=True)
-    lon, lat = source.plane.lon_lat(xy[:, 0], xy[:, 1])
-    if np.isnan(lon).any():
-        raise InputError(
-            f"{source.name}, {_features(feature[part[np.isnan(lon)]])}: coordinates that have no place on "
-            f"the earth in {source.plane.crs.name}. Mend them, or give the right system with --crs."
-        )
-    lon = np.where(np.abs(lon) > 180, wrapped(lon), lon)
-    length = np.bincount(part, span_lengths(lon, lat, part)[1]).astype(float)
-    has_length = length >= SHORTEST_LINE_M
-    if not has_length.any():
-        raise InputError(f"{source.name}: every line has zero length. Give the pipeline's centre line.")
-    skip(feature[~has_length], "lines of zero length")
-
-    repeat, coincident = _repeats(shapes, source.table.iloc[feature])
-    skip(feature[repeat & has_length], f"exact duplicates, {length[repeat].sum() / 1000:,.2f} km in all")
-    if (coincident & has_length).any():
-        notices.add(
-            "note",
-            f"{source.name}: some lines lie exactly on others but have other attributes, so they are scored "
-            f"as separate pipes ({_features(feature[coincident & has_length])}).",
-        )
-    kept = np.flatnonzero(has_length & ~repeat)
-    first, after = np.searchsorted(part, kept), np.searchsorted(part, kept, side="right")
-    return _Parts(feature[kept], first, after - 1, length[kept], lon, lat)
-
-
-def _repeats(shapes: NDArray[Any], attributes: pd.DataFrame) -> tuple[Bools, Bools]:
-    """Which lines repeat an earlier one in every respect, and which in shape alone."""
-    shape = pd.Series(pd.factorize(shapely.to_wkb(shapely.normalize(shapes), output_dimension=2))[0])
-    shared = shape.duplicated(keep=False).to_numpy()
-    rows = attributes[shared].astype(str).to_numpy().tolist()
-    repeat = np.zeros(len(shapes), dtype=bool)
-    repeat[shared] = pd.Series([repr(pair) for pair in zip(shape[shared], rows, strict=True)]).duplicated()
-    return repeat, shape.duplicated().to_numpy() & ~repeat
+def _report_loops(routes: Routes, name: str, notices: Notices) -> None:
+    starts, ends = routes.points(routes.bounds[:-1]), routes.points(routes.bounds[1:], ending=True)
+    gap = distances_m(*starts, *ends)
+    if len(loops := np.flatnonzero((gap <= JOIN_WITHIN_M) & (np.diff(routes.bounds) > 10 * JOIN_WITHIN_M))):
+        ids = listing(routes.ids[at] for at in loops)
+        notices.add("note", f"{name}: a loop is measured once round, from where it is drawn to start (route {ids}).")
 
 
 def id_text(value: object) -> str:
@@ -131,16 +88,20 @@ def id_text(value: object) -> str:
     return unicodedata.normalize("NFC", str(value)).replace("\u00a0", " ").strip()
 
 
-def _feature_names(source: Vector, id_column: str | None, notices: Notices) -> NDArray[Any]:
+def _feature_names(source: Vector, id_column: str | None, kept: Bools, notices: Notices) -> NDArray[Any]:
+    rows = range(len(source.shapes))
     if id_column is None:
-        return np.array([str(row + 1) for row in range(len(source.shapes))], dtype=object)
+        return np.array(["1"] * len(rows) if source.is_vertices else [str(row + 1) for row in rows], dtype=object)
     names = np.array([id_text(value) for value in source.values(id_column)], dtype=object)
-    if len(blank := np.flatnonzero(names == "")):
+    if not len(blank := np.flatnonzero(names == "")):
+        return names
+    if source.is_vertices:
+        names = pd.Series(names).mask(names == "").ffill().fillna("1").to_numpy(dtype=object)
+    else:
         names[blank] = [f"feature {row + 1}" for row in blank]
-        notices.add(
-            "repaired",
-            f"{source.name}: '{id_column}' is empty in {_features(blank)}; each is a route of its own.",
-        )
+    if len(blank := blank[kept[blank] & (source.dimensions[blank] >= 0)]):
+        then = "goes on with the route above" if source.is_vertices else "is a route of its own"
+        notices.add("repaired", f"{source.name}: '{id_column}' is empty in {source.called(blank)}; each {then}.")
     return names
 
 
@@ -162,7 +123,7 @@ def _route_ids(names: list[str], source: str, notices: Notices) -> list[str]:
     return ids
 
 
-def _chains(parts: _Parts, group: Ints) -> list[list[tuple[int, bool]]]:
+def _chains(parts: Parts, group: Ints) -> list[list[tuple[int, bool]]]:
     """Each route as (part, flipped) in order. End 2p is the start of part p, and 2p + 1 its finish."""
     partner: dict[int, int] = {}
     far_end = [end ^ 1 for end in range(2 * len(group))]
@@ -186,7 +147,7 @@ def _chains(parts: _Parts, group: Ints) -> list[list[tuple[int, bool]]]:
     return sorted(chains, key=min)
 
 
-def _meeting_ends(parts: _Parts, group: Ints) -> list[list[int]]:
+def _meeting_ends(parts: Parts, group: Ints) -> list[list[int]]:
     """Pairs of ends of one group that meet: the nearest first, and at a junction the straightest."""
     if len(np.unique(group)) == len(group):
         return []
@@ -204,7 +165,7 @@ def _meeting_ends(parts: _Parts, group: Ints) -> list[list[int]]:
     places = np.column_stack([on_sphere * WGS84.a, np.repeat(group, 2) * 10 * JOIN_WITHIN_M])
     pairs = KDTree(places).query_pairs(1.02 * JOIN_WITHIN_M, output_type="ndarray")
     a, b = pairs.T
-    gap = np.array(WGS84.inv(list(lon[a]), list(lat[a]), list(lon[b]), list(lat[b]))[2])
+    gap = distances_m(lon[a], lat[a], lon[b], lat[b])
     inward = WGS84.inv(lon, lat, parts.lon[neighbour], parts.lat[neighbour])[0]
     bend = 180 - np.abs(wrapped(inward[a] - inward[b]))
     order = np.lexsort((b, a, np.round(bend, 3), np.round(gap, 2)))

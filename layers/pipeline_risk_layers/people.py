@@ -1,12 +1,13 @@
 """The number of people in a circle that slides along the routes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from .arrays import Bools, Floats, divide
-from .circles import Counter
+from .circles import Counter, people_per_m2, polygon_counter
 from .corridor import Corridor
 from .files.vectors import Vector
 from .nearness import intervals_within
@@ -19,6 +20,8 @@ _SHORTEST_FIRST_STEP_M = 10.0
 _SHORTEST_STEP_M = 0.5
 _TOLERANCE = 0.005
 _CIRCLES_AT_ONCE = 20_000
+# Neighbours that were digitised apart overlap by slivers, which change no count that matters.
+_COVERED_TWICE = 1.005
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,32 @@ def count_along(routes: Routes, radius_m: Runs, counter: Counter) -> Headcount:
     return Headcount(Profile(position, found[0]), Profile(position, found[1]))
 
 
+def count_polygons(
+    routes: Routes, widest_m: Runs, layer: Vector, values: Floats, per_km2: bool, notices: Notices
+) -> Callable[[Runs], Headcount]:
+    """How to count in circles of any radius up to the widest. Where polygons overlap, the smallest counts."""
+    spans = routes.spans(widest_m.starts)
+    corridor = Corridor(layer, spans, widest_m.at(spans.start), notices)
+    density = people_per_m2(layer, corridor, values, per_km2)
+    counter = as_drawn = polygon_counter(layer, corridor, density)
+
+    def count(radius_m: Runs) -> Headcount:
+        nonlocal counter
+        found = count_along(routes, radius_m, counter)
+        # Looking for overlaps is slow, so it waits until a circle is more than covered.
+        if counter is not as_drawn or found.covered.values.max() <= _COVERED_TWICE:
+            return found
+        notices.add(
+            "repaired",
+            f"{layer.name}: polygons overlap near the route. The smallest counts there, so nobody is counted twice.",
+        )
+        carved, source = corridor.without_overlaps(np.isfinite(density))
+        counter = polygon_counter(layer, carved, density[source])
+        return count(radius_m)
+
+    return count
+
+
 def count_points(
     routes: Routes, radius_m: Runs, layer: Vector, values: Floats, known_within_m: float, notices: Notices
 ) -> Headcount:
@@ -79,17 +108,18 @@ def count_points(
     corridor = Corridor(layer, spans, radius, notices)
     start, end, shape = intervals_within(corridor, radius)
     # The points of one feature share its people.
-    weight = (values[corridor.feature] / np.bincount(corridor.feature)[corridor.feature])[shape]
+    weight = (values[corridor.feature] / np.bincount(corridor.whole)[corridor.whole])[shape]
     unknown = np.isnan(weight)
     people = Runs.total(start, end, np.nan_to_num(weight))
 
     x, y = (corridor.x0 + corridor.x1) / 2, (corridor.y0 + corridor.y1) / 2
     drawn = np.flatnonzero(np.isfinite(x))
-    which, row = layer.tree.query_nearest(shapely.points(x[drawn], y[drawn]), all_matches=False)
-    span, closest = drawn[which], shapely.get_coordinates(shapely.centroid(layer.shapes[row]))
     beyond = np.ones(len(x), dtype=bool)
-    offset = applied(corridor.metres[span], closest[:, 0] - x[span], closest[:, 1] - y[span])
-    beyond[span] = np.hypot(*offset) > np.maximum(known_within_m, radius[span])
+    for turn in layer.turns:
+        which, row = layer.tree.query_nearest(shapely.points(x[drawn] + turn, y[drawn]), all_matches=False)
+        span, closest = drawn[which], shapely.get_coordinates(shapely.centroid(layer.shapes[row]))
+        offset = applied(corridor.metres[span], closest[:, 0] - turn - x[span], closest[:, 1] - y[span])
+        beyond[span] &= np.hypot(*offset) > np.maximum(known_within_m, radius[span])
     gap_start, gap_end = (
         np.append(start[unknown], spans.start[beyond]),
         np.append(end[unknown], spans.end[beyond]),

@@ -125,16 +125,15 @@ def world_squares(layer: Vector, values: Floats, side_m: float, reach_m: float) 
     return np.append(boxes(near, wide), boxes(squares, side)), np.append(np.zeros(len(near)), per_m2)
 
 
-def paint(tile: Tile, polygons: NDArray[Any], values: Floats, adding: bool) -> Floats:
-    """At each pixel's centre: the value of the last polygon there, or the sum of those known; else NaN."""
+def paint(tile: Tile, polygons: NDArray[Any], values: Floats, known_only: bool) -> Floats:
+    """At each pixel's centre: the value of the last polygon there, or of the last that is known; else NaN."""
     in_pixels = shapely.transform(polygons, lambda xy: (xy * 2**tile.z - [tile.x, tile.y]) * TILE_PX - 0.5)
     parts, owner = single_parts(shapely.clip_by_rect(in_pixels, -1, -1, TILE_PX, TILE_PX))
     boxes = np.clip(np.ceil(shapely.bounds(parts)), 0, TILE_PX).astype(np.int64).reshape(-1, 4)
-    drawn = (boxes[:, 2:] > boxes[:, :2]).all(axis=1) & ~(adding & np.isnan(values[owner]))
+    drawn = (boxes[:, 2:] > boxes[:, :2]).all(axis=1) & ~(known_only & np.isnan(values[owner]))
     picture, centres = np.full((TILE_PX, TILE_PX), np.nan), np.arange(TILE_PX, dtype=float)
     for part, value, (left, top, right, bottom) in zip(parts[drawn], values[owner][drawn], boxes[drawn], strict=True):
         shapely.prepare(part)
         inside = shapely.contains_xy(part, centres[left:right], centres[top:bottom, None])
-        window = picture[top:bottom, left:right]
-        window[inside] = value + (np.nan_to_num(window[inside]) if adding else 0)
+        picture[top:bottom, left:right][inside] = value
     return picture

@@ -1,6 +1,7 @@
 """Coordinate reference systems: checking them, and measuring metres in any of them."""
 
 import re
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -19,22 +20,36 @@ OPTION_WITH_PATH = re.compile(r"(?:grids|file|model|init)\s*=\s*\S*[/\\]", re.I)
 _GRID_BY_PATH = re.compile(r'PARAMETERFILE\["[^"]*","[^"]*[/\\]|' + OPTION_WITH_PATH.pattern, re.I)
 
 
-def parse_crs(text: Any) -> CRS:
+def parse_crs(text: Any, option: str = "crs") -> CRS:
     try:
         return CRS.from_user_input(text)
     except CRSError:
-        raise InputError(f"crs: '{text}' is not a coordinate system. Give a code such as EPSG:32749.") from None
+        raise InputError(f"{option}: '{text}' is not a coordinate system. Give a code such as EPSG:32749.") from None
 
 
 @lru_cache(64)
+def _authority(crs: CRS) -> tuple[str, str] | None:
+    return crs.to_authority(min_confidence=90)
+
+
 def describe_crs(crs: CRS) -> str:
-    authority = crs.to_authority(min_confidence=90)
+    authority = _authority(crs)
     return f"{crs.name} ({':'.join(authority)})" if authority else crs.name
 
 
 def describe_bounds(bounds: Floats) -> str:
     west, south, east, north = bounds
     return f"x {west:.8g} to {east:.8g}, y {south:.8g} to {north:.8g}"
+
+
+@dataclass(frozen=True)
+class DatumShift:
+    """How well a file's places are known on WGS 84."""
+
+    datum: str
+    accuracy_m: float | None
+    """As EPSG states it. None where PROJ has no transform, and shifts nothing."""
+    modern: bool
 
 
 class Plane:
@@ -73,6 +88,26 @@ class Plane:
 
     def lon_lat(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return _transformed(Transformer.from_crs(self.crs, LON_LAT, always_xy=True), x, y)
+
+    def area_of_use(self) -> tuple[float, float, float, float] | None:
+        """West, south, east and north. A .prj file has none of its own, so that of its EPSG code is taken."""
+        area = self.crs.area_of_use or ((code := _authority(self.crs)) and CRS.from_authority(*code).area_of_use)
+        return area.bounds if area else None
+
+    def datum_shift(self, lon: Floats, lat: Floats) -> DatumShift:
+        """The least accurate of the transforms that PROJ uses at the west, middle and east of these places."""
+        shifts = []
+        for at in np.argsort(lon)[[0, len(lon) // 2, -1]]:
+            self._from_lon_lat.transform(lon[at], lat[at])
+            try:
+                used = self._from_lon_lat.get_last_used_operation()
+            except ProjError:
+                used = self._from_lon_lat
+            shifts.append(used.accuracy if used.accuracy >= 0 else np.inf)
+        ellipsoid, datum = self._geodetic.ellipsoid, self._geodetic.datum
+        # Systems that name no datum, on a sphere or a modern ellipsoid, are nearly always meant as WGS 84.
+        modern = not ellipsoid or not ellipsoid.inverse_flattening or abs(ellipsoid.semi_major_metre - WGS84.a) < 0.5
+        return DatumShift(datum.name if datum else "unknown", max(shifts) if max(shifts) < np.inf else None, modern)
 
     def metres(self, x: Floats, y: Floats) -> Floats:
         """At each point, the 2 x 2 matrix that turns a small step in this plane into metres east and north.

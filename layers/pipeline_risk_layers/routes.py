@@ -22,6 +22,11 @@ def wrapped(degrees: Floats) -> Floats:
     return (degrees + 180) % 360 - 180
 
 
+def distances_m(lon: Floats, lat: Floats, to_lon: Floats, to_lat: Floats) -> Floats:
+    # pyproj takes an array of one for a scalar, which numpy deprecates; a list is safe.
+    return np.array(WGS84.inv(lon.tolist(), lat.tolist(), to_lon.tolist(), to_lat.tolist())[2])
+
+
 def span_lengths(lon: Floats, lat: Floats, line: Ints) -> tuple[Floats, Floats]:
     """The azimuth and geodesic length from each vertex to the next of its line; 0 at a line's end."""
     azimuth, _, length = WGS84.inv(lon, lat, np.roll(lon, -1), np.roll(lat, -1))

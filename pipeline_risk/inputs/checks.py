@@ -1,12 +1,13 @@
 """Inputs that are impossible or implausible together, and settings that did not get their way."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats
 from pipeline_risk_layers.problems import InputError, Level, Notices, listing
+from pipeline_risk_layers.projection import DatumShift
 from pipeline_risk_layers.routes import Routes
 
 from ..models.columns import Columns, Origin
@@ -23,6 +24,9 @@ _OVERRULERS = {
     Origin.COLUMN: "a route column",
     Origin.EVENT: "the event table",
 }
+
+_DATUM_SHARE = 0.1
+"""The share of the impact radius from which the error of a datum transform matters. Ours."""
 
 _BY_PLACE = ["activity", "general_population", "special_population", "environment"]
 _ALSO_READ_BY = {
@@ -71,6 +75,10 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
         "wall_thickness is over a quarter of the diameter, far more than line pipe has": (
             inputs.known("wall_thickness") & (inputs["wall_thickness"] > inputs["diameter"] / 4)
         ),
+        "wall_thickness is under 0.5% of the diameter, thinner than nearly any line pipe": (
+            inputs.known("wall_thickness", "diameter") & (inputs["wall_thickness"] < inputs["diameter"] / 200)
+        ),
+        "cover is over 10 m, so check its unit unless the pipe was drilled or tunnelled": inputs["cover"] > 10,
         "maop is over 350 bar, more than nearly any pipeline has, so check its unit": inputs["maop"] > 350e5,
         "diameter is under 25 mm or over 2 m, so check its unit": (inputs["diameter"] < 0.025)
         | (inputs["diameter"] > 2),
@@ -91,6 +99,25 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
             notices.add("warning", f"{doubt}: {places(rows)}.")
     if (weak := inputs.known("wall_thickness") & ~inputs.known("smys")).any():
         notices.add("note", f"The wall is judged as grade B steel on {places.length(weak)}. Give grade or smys.")
+
+
+def warn_of_datums(shifts: Mapping[str, DatumShift], radius_m: Floats, places: Places, notices: Notices) -> None:
+    """By file name, the route's first. A layer on the route's own datum moves with it, and adds no error."""
+    (route, own), *layers = shifts.items()
+    for name, shift in [(route, own), *((name, shift) for name, shift in layers if shift != own)]:
+        if shift.accuracy_m is None and not shift.modern:
+            notices.add(
+                "warning",
+                f"{name}: no transform from its datum ({shift.datum}) to WGS 84 is known here, so none was made, and "
+                "it may lie hundreds of metres from where it should. Check its coordinate system.",
+            )
+        elif (close := _DATUM_SHARE * np.where(radius_m > 0, radius_m, np.nan) < (shift.accuracy_m or 0)).any():
+            notices.add(
+                "warning",
+                f"{name}: the transform from its datum ({shift.datum}) to WGS 84 is good to {shift.accuracy_m:g} m, "
+                f"which is over a tenth of the impact radius on {places(close)}. What lies near the edge of the "
+                "circle there may be on either side of it.",
+            )
 
 
 def report_overruled(

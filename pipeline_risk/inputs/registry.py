@@ -47,8 +47,8 @@ def _pipe(model: Constants) -> list[Field]:
               aliases=("commodity", "substance", "fluid")),
         _choice("stored_phase", "The product's state in the pipe", ("gas", "liquid"),
                 otherwise="the product's usual state"),
-        _measure("diameter", "Outside diameter", "length", "in", 0.25, 120, default="24in", key=True,
-                 aliases=("outside_diameter", "od")),
+        _measure("diameter", "Outside diameter, or a nominal size such as NPS 12 or DN300", "diameter", "in", 0.25, 120,
+                 default="24in", key=True, aliases=("outside_diameter", "od")),
         _measure("wall_thickness", "Wall thickness", "length", "mm", 0.5, 3000, key=True, aliases=("wall",),
                  otherwise=f"the thinnest that a design factor of {rules['design_factor']} allows"),
         _measure("maop", "Maximum allowable operating pressure", "pressure", "bar", 0.001, 1500,
@@ -62,7 +62,8 @@ def _pipe(model: Constants) -> list[Field]:
                  otherwise="that of the grade"),
         _measure("tensile_strength", "Specified minimum tensile strength; recorded, and not scored",
                  "stress", "MPa", 100, 1500),
-        Field("installed", "Year or date of installation; recorded, and not scored", "date"),
+        Field("installed", "Year or date of installation; recorded, and not scored", "date",
+              aliases=("install_date", "install_year", "year_installed")),
     ]
 
 

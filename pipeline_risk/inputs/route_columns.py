@@ -1,98 +1,178 @@
 """Inputs from the columns of the route file."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from pipeline_risk_layers.files.vectors import Vector
+from pipeline_risk_layers.files.numbers import bare_number, decimal_mark, is_unknown
+from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.files.vectors import DBF_NAME_LENGTH, Vector
+from pipeline_risk_layers.joining import Network, id_text
 from pipeline_risk_layers.problems import InputError, Notices, counted, suggestion
-from pipeline_risk_layers.runs import Runs
 from pipeline_risk_layers.sampling import Sample
 
 from ..models.columns import Origin
-from .fields import Field
-from .numbers import decimal_mark
+from .cells import Cells, Heading, meanings, read_cells
 from .sources import Source
 from .units import find_unit, unit_names
 from .values import OutOfRange, Parser
 
 
-def column_sources(
-    route: Vector, features: Runs, chosen: Mapping[str, str], parser: Parser, notices: Notices
-) -> list[Source]:
-    """The columns that the user chose, then those whose names are inputs.
+@dataclass(frozen=True)
+class RouteColumn:
+    """A column as it is read. `cells` goes with the distinct values of `sample`."""
 
-    A value that cannot be read is an error in a chosen column. In any other it is unknown, with a warning,
-    since the column may mean something else.
-    """
-    columns: dict[str, tuple[Field, str, str]] = {}
-    ignored = set()
+    heading: Heading
+    chosen: bool
+    sample: Sample
+    cells: Cells
+
+
+def route_columns(network: Network, chosen: Mapping[str, str], parser: Parser, notices: Notices) -> list[RouteColumn]:
+    """The columns that the user chose, then those whose names are inputs."""
+    file, columns, settled = network.file, [], set()
     for name, text in chosen.items():
         field, unit = parser.field(name, f"column {name}={text}")
-        if not text:
-            ignored.add(field.name)
+        if field.name in settled:
+            raise InputError(f"column {name}={text}: {field.name} is given a column twice. Keep one.")
+        settled.add(field.name)
+        if text:
+            columns.append(_read(network, _chosen(file, name, text, Heading("", field, unit), parser), True, parser))
+    taken = {column.heading.name for column in columns}
+    for name in file.fields:
+        headings = meanings(name, parser, _may_be_cut(file))
+        if name in taken or all(map(is_unknown, _distinct(file, name))):
             continue
-        column, colon, own_unit = text.rpartition(":")
-        if not colon or text in route.fields:
-            column, own_unit = text, ""
-        if own_unit and (field.kind != "quantity" or not find_unit(own_unit, field.dimension)):
-            mend = suggestion(own_unit, unit_names(field.dimension)) or "It takes no unit."
-            raise InputError(f"column {name}={text}: '{own_unit}' is not a unit of {field.name}. {mend}")
-        column = str(route.values(column).name)
-        named = parser.find(column)
-        columns[field.name] = (
-            field,
-            column,
-            own_unit or unit or (named[1] if named and named[0] is field else ""),
-        )
-    explicit, taken = ignored.union(columns), {column for _, column, _ in columns.values()}
+        if not headings and (hint := parser.unit_hint(name)) and not _is_of_units(name):
+            notices.add("skipped", f"{file.name}: column '{name}' was not used. {hint} Name it with --column.")
+        readings = [_read(network, each, False, parser) for each in headings if each.field.name not in settled]
+        if readings and (column := _the_one(readings, len(headings), file.name, parser, notices)):
+            columns.append(column)
+    return columns
 
-    for column in route.fields:
-        found = parser.find(column)
-        if column in taken or (found and found[0].name in explicit) or route.values(column).isna().all():
-            continue
-        if not found:
-            if hint := parser.unit_hint(column):
-                notices.add("skipped", f"{route.name}: column '{column}' was not used. {hint} Name it with --column.")
-            continue
-        field, unit = found
-        if field.name in columns:
+
+def column_sources(network: Network, chosen: Mapping[str, str], parser: Parser, notices: Notices) -> list[Source]:
+    """A value that cannot be read is an error in a chosen column.
+
+    In any other it is unknown, with a warning, since the column may mean something else.
+    """
+    file, sources = network.file, dict[str, Source]()
+    for column in route_columns(network, chosen, parser, notices):
+        name, field = column.heading.name, column.heading.field
+        if field.name in sources:
             raise InputError(
-                f"{route.name}: columns '{columns[field.name][1]}' and '{column}' both give {field.name}. "
-                f"Choose one with --column {field.name}={column}."
+                f"{file.name}: columns '{sources[field.name].label.removeprefix('route column ')}' and '{name}' both "
+                f"give {field.name}. Choose one with --column {field.name}={name}."
             )
-        columns[field.name] = field, column, unit
-    return [_read_column(route, features, *columns[name], name in explicit, parser, notices) for name in columns]
+        _report(network, column, notices)
+        runs = column.sample.runs.recoded(column.cells.values)
+        sources[field.name] = Source(field.name, Origin.COLUMN, runs, f"route column {name}")
+    return list(sources.values())
 
 
-def _read_column(
-    route: Vector,
-    features: Runs,
-    field: Field,
-    column: str,
-    unit: str,
-    explicit: bool,
-    parser: Parser,
-    notices: Notices,
-) -> Source:
-    sample = Sample.of_rows(features, route.values(column))
-    decimal = decimal_mark(sample.distinct, ",")
-    values, faults = np.full(len(sample.distinct), np.nan), []
-    for index, value in enumerate(sample.distinct):
-        try:
-            values[index] = parser.parse(field, value, unit, decimal)
-        except InputError as error:
-            row = int(features.at(sample.runs.starts[sample.runs.values == index])[0])
-            fault = f"{route.name}, feature {row + 1}, column '{column}': {error}"
-            if "needs a unit" in fault:
-                fault += f" Name the column's unit like this: --column {field.name}={column}:{field.unit}"
-            if explicit or isinstance(error, OutOfRange):
-                raise InputError(fault) from None
-            faults.append(fault)
-    if faults:
+def _may_be_cut(file: Vector) -> bool:
+    """A shapefile's names stay cut in whatever it is converted to."""
+    return not file.rows and max(map(len, file.fields), default=0) == DBF_NAME_LENGTH
+
+
+def _is_of_units(name: str) -> bool:
+    return re.search("(units?|uom)$", key(name)) is not None
+
+
+def _distinct(file: Vector, name: str) -> list[object]:
+    values = file.values(name).dropna()
+    return (values.astype(str) if values.dtype == object else values).unique()[:1000].tolist()
+
+
+def _chosen(file: Vector, name: str, text: str, given: Heading, parser: Parser) -> Heading:
+    field = given.field
+    column, colon, unit = text.rpartition(":")
+    if not colon or text in file.fields:
+        column, unit = text, ""
+    if unit and (field.kind != "quantity" or not find_unit(unit, field.dimension)):
+        mend = suggestion(unit, unit_names(field.dimension)) or "It takes no unit."
+        raise InputError(f"column {name}={text}: '{unit}' is not a unit of {field.name}. {mend}")
+    actual = str(file.values(column).name)
+    if unit := unit or given.unit:
+        return Heading(actual, field, unit)
+    # The name that the user gave may still have the unit that the file's has lost.
+    named = (each for each in meanings(column, parser, _may_be_cut(file)) if each.field is field)
+    return replace(next(named, given), name=actual)
+
+
+def _read(network: Network, heading: Heading, chosen: bool, parser: Parser) -> RouteColumn:
+    file = network.file
+    values = file.values(heading.name)
+    if heading.field.kind == "quantity":
+        values = _with_units(file, heading, values)
+    sample = Sample.of_rows(network.features, values)
+    cells = read_cells(heading, sample.distinct, decimal_mark(sample.distinct, ",") or file.decimal, parser)
+    return RouteColumn(heading, chosen, sample, cells)
+
+
+def _with_units(file: Vector, heading: Heading, values: pd.Series) -> pd.Series:
+    """Bare numbers take the unit in a column such as DiameterUnits, unless one was named."""
+    stem = key(heading.name).replace("_", "")
+    beside = (name for name in file.fields if re.fullmatch(f"{stem}(units?|uom)", key(name).replace("_", "")))
+    if heading.unit or (units := next(beside, None)) is None:
+        return values
+    return pd.Series(
+        [
+            f"{value} {unit}" if unit and find_unit(unit, heading.field.dimension) and bare_number(value) > 0 else value
+            for value, unit in zip(values, map(id_text, file.values(units)), strict=True)
+        ],
+        dtype=object,
+    )
+
+
+def _the_one(
+    readings: list[RouteColumn], meant: int, place: str, parser: Parser, notices: Notices
+) -> RouteColumn | None:
+    """A name that was cut counts only if its values fit just one of the inputs that it could have been."""
+    name = readings[0].heading.name
+    if meant == 1 and (found := parser.find(name)) and found[0] is readings[0].heading.field:
+        return readings[0]
+    fitting = [each for each in readings if not each.cells.faults]
+    if len(fitting) == 1:
+        taken = fitting[0].heading.field.name
+        notices.add(
+            "repaired",
+            f"{place}: column '{name}' is taken for {taken}, cut to ten characters. "
+            f"(--column {taken}= leaves the column out.)",
+        )
+        return fitting[0]
+    if fitting := fitting or [each for each in readings if any(map(_lacks_unit, each.cells.faults.values()))]:
+        field, names = fitting[0].heading.field, " or ".join(each.heading.field.name for each in fitting)
         notices.add(
             "warning",
-            f"{counted(len(faults), 'distinct value')} of a column could not be used. {faults[0]} "
-            f"(--column {field.name}= leaves the column out.)",
+            f"{place}: column '{name}' may be {names}, cut to ten characters, and was NOT USED. Say what it holds, "
+            f"as in --column {field.name}={name}{field.unit and ':' + field.unit}",
         )
-    return Source(field.name, Origin.COLUMN, sample.runs.recoded(values), f"route column {column}")
+    return None
+
+
+def _lacks_unit(error: InputError) -> bool:
+    return "needs a unit" in str(error)
+
+
+def _report(network: Network, column: RouteColumn, notices: Notices) -> None:
+    file, name, field, runs = network.file, column.heading.name, column.heading.field, column.sample.runs
+    column.cells.report(file.name, column.heading, notices)
+    fatal = [at for at, error in column.cells.faults.items() if column.chosen or isinstance(error, OutOfRange)]
+    if not column.cells.faults:
+        return
+    at = next(iter(fatal or column.cells.faults))
+    row = int(network.features.at(runs.starts[np.flatnonzero(runs.values == at)[:1]])[0])
+    fault = f"{file.name}, {file.called([row])}, column '{name}': {column.cells.faults[at]}"
+    if _lacks_unit(column.cells.faults[at]):
+        fault += f" Name the column's unit like this: --column {field.name}={name}:{field.unit}"
+    if fatal:
+        raise InputError(fault)
+    notices.add(
+        "warning",
+        f"{counted(len(column.cells.faults), 'distinct value')} of a column could not be used. {fault} "
+        f"(--column {field.name}= leaves the column out.)",
+    )

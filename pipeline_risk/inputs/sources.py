@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline_risk_layers.arrays import Floats
-from pipeline_risk_layers.problems import InputError
+from pipeline_risk_layers.files.numbers import is_unknown
+from pipeline_risk_layers.problems import InputError, Notices
 from pipeline_risk_layers.runs import Runs
 
 from ..models.columns import Columns, Origin
 from .study import Study
-from .values import Parser, is_unknown
+from .values import Parser
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Source:
     label: str
 
 
-def setting_sources(settings: Mapping[str, object], parser: Parser) -> list[Source]:
+def setting_sources(settings: Mapping[str, object], parser: Parser, notices: Notices) -> list[Source]:
     sources: dict[str, Source] = {}
     for name, value in settings.items():
         label = f"{name}={value}"
@@ -36,7 +37,7 @@ def setting_sources(settings: Mapping[str, object], parser: Parser) -> list[Sour
         try:
             number = parser.parse(field, value, unit)
             if np.isnan(number) and not is_unknown(value):
-                raise InputError(f"{field.name} must be above 0. Leave it out if it is unknown.")
+                notices.add("warning", f"The setting {label} stands for no value, so {field.name} is unknown.")
             if field.name in sources:
                 raise InputError(f"{field.name} is also set by {sources[field.name].label}. Keep one.")
             # A strange product in a file is reported and left unscored; one that was typed may be a slip.

@@ -8,18 +8,34 @@ from typing import Annotated, Any, Literal
 
 import geopandas as gpd
 import pandas as pd
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from pipeline_risk_layers.files.code_pages import checked_encoding
 from pipeline_risk_layers.files.identity import PathLike, existing
+from pipeline_risk_layers.files.request import KINDS, RASTER, Request
+from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.text import split_commas
 from pipeline_risk_layers.problems import InputError, Notices, suggestion
+from pipeline_risk_layers.projection import parse_crs
 
 from . import fields
-from .numbers import parse_date
+from .dates import parse_date
 from .toml_files import read_toml
 from .values import parse_quantity
 
+BY_ROLE = ("sublayer", "layer_crs")
+"""The options that are tables by the part that a file plays."""
+
 _FILES = ("route", "population", "soil", "land_use", "events", "model")
+_POINTS, _LINES, _POLYGONS = KINDS
+_WANTED = {
+    "route": (_LINES,),
+    "population": (_POLYGONS, _POINTS, RASTER),
+    "valves": (_POINTS,),
+    **dict.fromkeys(("soil", "land_use"), (_POLYGONS, RASTER)),
+    **dict.fromkeys(("roads", "railways", "water", "protected"), (_LINES, _POLYGONS, RASTER)),
+}
+"""What is looked for in a file of several layers."""
 _SEGMENT_LENGTH = fields.Field("a segment length", "", dimension="length", unit="m", low=2, high=1e8)
 
 
@@ -39,6 +55,18 @@ def _metres(value: object) -> float:
     return metres
 
 
+def _folded(value: object) -> object:
+    """A name, or a table's names, in any letter case."""
+    if isinstance(value, Mapping):
+        return {key(name): each for name, each in value.items()}
+    return key(value) if isinstance(value, str) else value
+
+
+def by_role(value: object) -> object:
+    """A name alone is the route's."""
+    return _folded({"route": value} if isinstance(value, str) else value)
+
+
 Geodata = Annotated[Any, _source(gpd.GeoDataFrame)]
 Metres = Annotated[float, BeforeValidator(_metres)]
 
@@ -52,24 +80,37 @@ class Study(BaseModel):
     name: str | None = None
     population: Geodata = None
     population_field: str | None = None
-    population_kind: Literal["count", "density"] | None = None
+    population_kind: Annotated[Literal["count", "density"] | None, BeforeValidator(_folded)] = None
     soil: Geodata = None
     soil_field: dict[str, str] = {}
     land_use: Geodata = None
     land_use_field: str | None = None
     land_use_scheme: str | Path | None = None
-    layer: dict[str, Geodata] = {}
+    layer: Annotated[dict[str, Geodata], BeforeValidator(_folded)] = {}
     events: Annotated[Any, _source(pd.DataFrame)] = None
     set: dict[str, Any] = {}
     column: dict[str, str] = {}
     route_id: str | None = None
+    where: str | None = None
     crs: Any = None
+    layer_crs: Annotated[dict[str, Any], BeforeValidator(_folded)] = {}
+    sublayer: Annotated[dict[str, str], BeforeValidator(by_role)] = {}
+    encoding: Annotated[str, AfterValidator(checked_encoding)] | None = None
     max_length: Metres = 250.0
     fixed_length: Metres | None = None
     as_of: Annotated[date, BeforeValidator(parse_date)] = Field(default_factory=date.today)
     model: Path | None = None
     out: Path | None = None
     format: Annotated[list[str] | None, BeforeValidator(split_commas)] = None
+
+    def request(self, role: str) -> Request:
+        """How to read the file that plays this part."""
+        crs, option = (self.crs, "crs") if role == "route" else (self.layer_crs.get(role), "layer_crs")
+        parsed = None if crs is None else parse_crs(crs, option)
+        return Request(role, _WANTED.get(role, Request.wanted), self.sublayer.get(role), parsed, self.encoding)
+
+    def source(self, role: str) -> Any:
+        return self.layer[role] if role in self.layer else getattr(self, role)
 
     def paths(self) -> list[Path]:
         """The files that the study reads."""
@@ -85,6 +126,8 @@ def load_study(route: PathLike | gpd.GeoDataFrame, options: Mapping[str, Any], n
         path = existing(route)
         given, place = _with_paths_from(Path(route).parent, read_toml(path, notices)), f"{path.name}: "
     for name, value in options.items():
+        if name == "sublayer" and value is not None and name in given:
+            value, given[name] = by_role(value), by_role(given[name])
         if isinstance(value, Mapping) and isinstance(given.get(name), dict):
             given[name] = {**given[name], **value}
         elif value is not None:
@@ -97,6 +140,12 @@ def load_study(route: PathLike | gpd.GeoDataFrame, options: Mapping[str, Any], n
         layer = option.rpartition("_")[0]
         if given.get(option) and getattr(study, layer) is None:
             raise InputError(f"{place}{option} is given, but no {layer} layer. Add --{layer.replace('_', '-')} FILE.")
+    layers = [role for role in ("population", "land_use", "soil") if study.source(role) is not None] + [*study.layer]
+    tables = [role for role in ("events", "land_use_scheme") if study.source(role) is not None]
+    for option, roles in (("layer_crs", layers), ("sublayer", ["route", *layers, *tables])):
+        for role in sorted(getattr(study, option).keys() - set(roles)):
+            mend = "The route's goes in --crs." if role == "route" else suggestion(role, roles)
+            raise InputError(f"{place}{option} is given for '{role}', but the study has no such layer. {mend}")
     return study
 
 

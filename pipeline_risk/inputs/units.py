@@ -1,9 +1,13 @@
 """The units that values may carry. Pressures are gauge unless the unit says absolute."""
 
+import math
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ..models.conversions import ATMOSPHERE_PA, FOOT_M, INCH_M, MILE_M, POUND_KG, PSI_PA, ZERO_CELSIUS_K
+from .sizes import OUTSIDE_IN_BY_DN, OUTSIDE_IN_BY_NPS
 
 
 @dataclass(frozen=True)
@@ -20,15 +24,28 @@ class Unit:
         return (value - self.offset) / self.scale
 
 
+@dataclass(frozen=True)
+class Nominal(Unit):
+    """A pipe size's name, which stands for an outside diameter. NaN for a number that names none."""
+
+    outside_in: Mapping[float, float] = field(default_factory=dict, hash=False)
+
+    def to_si(self, number: float) -> float:
+        return self.outside_in.get(number, math.nan) * INCH_M
+
+
 def _scaled(scales: dict[str, float]) -> dict[str, Unit]:
     return {name: Unit(scale) for name, scale in scales.items()}
 
 
+_LENGTHS = _scaled(
+    {"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3, "in": INCH_M, "ft": FOOT_M, "yd": 3 * FOOT_M, "mi": MILE_M}
+)
 _PRESSURES = {"bar": 1e5, "psi": PSI_PA, "kPa": 1e3, "MPa": 1e6, "Pa": 1.0}
 
 DIMENSIONS: dict[str, dict[str, Unit]] = {
-    "length": _scaled({"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3})
-    | _scaled({"in": INCH_M, "ft": FOOT_M, "yd": 3 * FOOT_M, "mi": MILE_M}),
+    "length": _LENGTHS,
+    "diameter": _LENGTHS | {"NPS": Nominal(1, 0, OUTSIDE_IN_BY_NPS), "DN": Nominal(1, 0, OUTSIDE_IN_BY_DN)},
     "pressure": _scaled({**_PRESSURES, **{f"{name}g": scale for name, scale in _PRESSURES.items()}, "kg/cm2": 98_066.5})
     | {f"{name}a": Unit(scale, -ATMOSPHERE_PA) for name, scale in _PRESSURES.items()},
     "stress": _scaled({"MPa": 1e6, "ksi": 1000 * PSI_PA, "psi": PSI_PA, "kPa": 1e3, "N/mm2": 1e6}),
@@ -46,10 +63,11 @@ DIMENSIONS: dict[str, dict[str, Unit]] = {
 }  # fmt: skip
 
 _SPELLINGS = {
-    "in": ('"', "''", "″", "”", "inch", "inches"),
+    "in": ('"', "''", "″", "”", "“", "\u2019\u2019", "inch", "inches", "inci"),
     "ft": ("'", "foot", "feet"),
     "m": ("metre", "metres", "meter", "meters"),
     "mi": ("mile", "miles"),
+    "kg/cm2": ("kgf/cm2", "kg/cm2g", "ksc"),
     "t": ("tonne", "tonnes"),
     "lb": ("lbs",),
     "degc": ("c", "celsius"),
@@ -65,6 +83,7 @@ def _folded(name: str) -> str:
     return _USUAL.get(text, text)
 
 
+@lru_cache(1024)
 def find_unit(name: str, dimension: str) -> Unit | None:
     """A unit of this dimension in any letter case or usual spelling."""
     folded = _folded(name)

@@ -3,29 +3,30 @@
 import math
 import re
 from datetime import date
-from numbers import Real
 
 import numpy as np
-import pandas as pd
 
+from pipeline_risk_layers.files.numbers import DecimalMark, bare_number, is_unknown, number_and_unit
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, listing, nearest, suggestion
 
 from ..models.columns import Constants
+from .dates import DayOrder, parse_date
 from .fields import Field
-from .numbers import DecimalMark, parse_date, split_quantity
 from .registry import registry
 from .units import find_unit, unit_names
 
-_UNKNOWN = {"", "unknown", "unk", "n/a", "#n/a", "na", "nan", "null", "-", "?", "-9999", "-9999.0"}
-_YES, _NO = ("yes", "y", "true", "t", "1", "1_0"), ("no", "n", "false", "f", "0", "0_0")
+_YES = ("yes", "y", "true", "ya", "ada", "si", "sí", "sim", "ja", "oui")
+_NO = ("no", "n", "false", "tidak", "tdk", "tidak_ada", "não", "nein", "nee", "non")
+_GRADE = re.compile(r"(?:(?:api)?5l)?(?:grade|gr)?(.+?)(?:(?<=\d)[nqmr][beos]?)?(?:psl[12])?")
+_NOMINAL = re.compile(r"""(NPS|DN)[ .-]*([\d ./,¼½¾-]*[\d¼½¾]) ?(?:(?<=[\d¼½¾ ])(?:"|in|mm))?""", re.I)
 _ISO_GRADES = {42: 290, 46: 320, 52: 360, 56: 390, 60: 415, 65: 450, 70: 485, 80: 555}
 # Other words for an answer; each applies only to a field that has that answer.
 _SYNONYMS = {
-    "yes": _YES,
-    "no": (*_NO, "none"),
-    "good": _YES[:3],
-    "absent": (*_NO[:3], "none"),
+    "yes": (*_YES, "t", "1", "1_0"),
+    "no": (*_NO, "f", "0", "0_0", "none"),
+    "good": _YES,
+    "absent": (*_NO, "none"),
     "medium": ("moderate",),
     "high": ("very_high", "severe"),
     "low": ("very_low",),
@@ -43,14 +44,6 @@ class OutOfRange(InputError):
     """A value that was understood, and cannot be right."""
 
 
-def is_unknown(value: object) -> bool:
-    if isinstance(value, str):
-        return value.strip().casefold() in _UNKNOWN
-    if isinstance(value, list | tuple | np.ndarray):
-        return len(value) == 0
-    return pd.api.types.is_scalar(value) and bool(pd.isna(value) or value == -9999)
-
-
 class Parser:
     """Reads values for the fields of one model, and keeps the labels that named answers are indexes into."""
 
@@ -63,14 +56,16 @@ class Parser:
             key(name): product for product, entry in model["products"].items() for name in entry.get("names", [])
         } | {key(product): product for product in model["products"]}
         settable = [field for field in self.fields.values() if field.settable]
-        self._named = {name: field for field in settable for name in (field.name, *field.aliases)}
+        self.named = {name: field for field in settable for name in (field.name, *field.aliases)}
 
     def find(self, heading: str) -> tuple[Field, str] | None:
         """The field that a name means, and any unit that ends the name, as in `diameter_in`."""
-        heading = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", heading) if key(heading) not in self._named else heading
+        if key(heading) in ("nps", "dn"):
+            return self.fields["diameter"], key(heading)
+        heading = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", heading) if key(heading) not in self.named else heading
         words = key(heading.replace("/", " per ").replace('"', " in")).split("_")
         for end in range(len(words), 0, -1):
-            field, unit = self._named.get("_".join(words[:end])), " ".join(words[end:])
+            field, unit = self.named.get("_".join(words[:end])), " ".join(words[end:])
             if field and (not unit or (field.kind == "quantity" and find_unit(unit, field.dimension))):
                 return field, unit
         return None
@@ -83,7 +78,7 @@ class Parser:
     def unit_hint(self, name: str) -> str:
         """For a name that is an input followed by what may be a unit that we do not know."""
         stem, _, unit = key(name).rpartition("_")
-        if (field := self._named.get(stem)) and (units := unit_names(field.dimension)) and len(unit) <= 6:
+        if (field := self.named.get(stem)) and (units := unit_names(field.dimension)) and len(unit) <= 6:
             return f"If '{unit}' is a unit of {field.name}, use one of: {listing(units, 20)}."
         return ""
 
@@ -92,18 +87,20 @@ class Parser:
         if hint := self.unit_hint(name):
             return hint
         for candidate in (key(name), key(name).rpartition("_")[0]):
-            if match := nearest(candidate, self._named, cutoff):
-                return f"Did you mean '{self._named[match].name}'?"
+            if match := nearest(candidate, self.named, cutoff):
+                return f"Did you mean '{self.named[match].name}'?"
         return ""
 
-    def parse(self, field: Field, value: object, unit: str = "", decimal: DecimalMark = None) -> float:
+    def parse(
+        self, field: Field, value: object, unit: str = "", decimal: DecimalMark = None, order: DayOrder = None
+    ) -> float:
         """The SI value, day number or label index; NaN for unknown. `unit` applies to a bare number."""
-        if is_unknown(value):
+        if is_unknown(value) or (field.kind == "date" and bare_number(value) == 0):
             return math.nan
         if field.kind == "quantity":
             return parse_quantity(field, value, unit, decimal)
         if field.kind == "date":
-            day = parse_date(value)
+            day = parse_date(value, order, self.as_of)
             if day > self.as_of or day.year < 1800:
                 raise OutOfRange(f"{day} is not between 1800 and the date of the assessment, {self.as_of}.")
             return float(day.toordinal())
@@ -127,7 +124,8 @@ class Parser:
     def _one(self, field: Field, text: str) -> str:
         known = {word: choice for choice in field.choices for word in _SYNONYMS.get(choice, ())}
         known |= {key(choice): choice for choice in field.choices}
-        word = re.sub("^(api_?5l_?)?(grade|gr)?|_", "", key(text)) if field.name == "grade" else key(text)
+        grade = field.name == "grade" and _GRADE.fullmatch(key(text).replace("_", ""))
+        word = grade[1] if grade else key(text)
         if word in known:
             return known[word]
         mend = suggestion(text, field.choices)
@@ -150,12 +148,18 @@ class Parser:
         return "+".join(name for name in field.choices if name in chosen)
 
 
+def split_value(field: Field, value: object, decimal: DecimalMark = None) -> tuple[float, str]:
+    """The number and its own unit, which for a nominal size comes first."""
+    if field.dimension == "diameter" and isinstance(value, str):
+        value = " ".join(value.split()).lstrip("Øø⌀ ")
+        if nominal := _NOMINAL.fullmatch(value):
+            value = f"{nominal[2]} {nominal[1]}"
+    return number_and_unit(value, decimal)
+
+
 def parse_quantity(field: Field, value: object, unit: str = "", decimal: DecimalMark = None) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        number, own_unit = float(value), ""
-    else:
-        number, own_unit = split_quantity(str(value), decimal)
-    if number == 0 and field.low > 0 and field.dimension != "number":
+    number, own_unit = split_value(field, value, decimal)
+    if number == -9999 or (number == 0 and field.low > 0 and field.dimension != "number"):
         # Registers write 0 for a size or pressure that nobody knows.
         return math.nan
     name = own_unit or unit or (field.unit if number == 0 and field.low == 0 else "")
@@ -169,6 +173,8 @@ def parse_quantity(field: Field, value: object, unit: str = "", decimal: Decimal
     if field.dimension == "fraction" and not name and 1 < number <= 100:
         raise OutOfRange(f"{number:g} is outside the range of a bare fraction, 0 to 1. For percent, write {number:g}%.")
     si = found.to_si(number)
+    if math.isnan(si):
+        raise InputError(f"{name.upper()} {number:g} is not a standard pipe size. Give the outside diameter instead.")
     shown = round(field.shown_in.from_si(si), 9)
     if not (math.isfinite(shown) and field.low <= shown <= field.high):
         raise OutOfRange(

@@ -19,6 +19,9 @@ PROPERTIES = {
         ("from_m", "from_m", "Geodesic chainage of its start, in metres"),
         ("to_m", "to_m", "Geodesic chainage of its end, in metres"),
         ("length_m", "length_m", "Geodesic length, in metres"),
+        ("from_station", "from_sta", "The operator's station of its start, in station_unit; null where there is none"),
+        ("to_station", "to_sta", "The operator's station of its end, in station_unit; null where there is none"),
+        ("station_unit", "sta_unit", "The unit of the stations: m, ft, km or mi; null if it cannot be told"),
         ("product", "product", "The product as scored, whether given or assumed"),
         ("diameter_mm", "diam_mm", "Outside diameter as scored, in millimetres"),
         ("maop_bar", "maop_bar", "Maximum allowable operating pressure as scored, in bar gauge"),
@@ -49,3 +52,6 @@ PROPERTIES = {
         ("assumed", "assumed_id", "The inputs that took a default here, separated by commas"),
     )
 }
+
+STATION_PROPERTIES = ("from_station", "to_station", "station_unit")
+"""Only a route with M values has them."""

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.stationing import Stationing
 
 from ..models.api581.consequence import area_category
 from ..models.muhlbauer.items import INDICES
@@ -68,11 +69,24 @@ def segment_table(scored: Scored) -> gpd.GeoDataFrame:
             "from_m": from_m,
             "to_m": to_m,
             "length_m": np.round(to_m - from_m, 3),
+            **_stations(scored.reading.network.stationing, start, end),
             **{name: _text(v) if v.dtype == object else significant(v) for name, v in measures.items()},
         }
     )
     table.insert(table.columns.get_loc("risk_band") + 1, "risk_rank", _ranks(table))
     return gpd.GeoDataFrame(table, geometry=routes.lines(start, end), crs="EPSG:4326")
+
+
+def _stations(stationing: Stationing | None, start: Floats, end: Floats) -> dict[str, Any]:
+    """To about a millimetre. A route without M values has none of these properties."""
+    if stationing is None:
+        return {}
+    decimals = 3 if stationing.unit in ("m", "ft") else 6
+    return {
+        "from_station": np.round(stationing.at(start), decimals),
+        "to_station": np.round(stationing.at(end, ending=True), decimals),
+        "station_unit": _text([stationing.unit] * len(start)),
+    }
 
 
 def _text(values: Any) -> pd.Series:

@@ -13,6 +13,7 @@ from ..inputs.fields import Field
 from ..inputs.model_file import MODEL_VERSION, built_in_constants
 from ..models.columns import Choice, Origin
 from ..reading import AREA_LAYERS
+from .properties import STATION_PROPERTIES
 from .records import records
 from .scored import Scored
 from .segments import RANKED_BY
@@ -64,7 +65,7 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         "length_m": round(total, 3),
         "length_by_band_m": length_by(scored.results.scores.risk_band, "not_scored"),
         "length_by_land_use_m": {use: length for use, length in by_use if length},
-        "worst_segments": records(worst[_WORST_PROPERTIES]),
+        "worst_segments": records(worst[_WORST_PROPERTIES + [n for n in STATION_PROPERTIES if n in worst]]),
         "coverage": {
             role: extent(reading.layers[role].touched_m if role in reading.layers else 0) for role in AREA_LAYERS
         }

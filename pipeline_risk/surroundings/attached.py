@@ -8,14 +8,13 @@ import numpy as np
 
 from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.numbers import is_unknown
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, Notices, listing
-from pipeline_risk_layers.projection import describe_crs
 from pipeline_risk_layers.runs import Runs
 from pipeline_risk_layers.sampling import Sample
 
 from ..inputs.sources import Source
-from ..inputs.values import is_unknown
 from ..models.columns import Origin
 
 
@@ -23,8 +22,6 @@ from ..models.columns import Origin
 class Attached:
     role: str
     name: str
-    sha256: str
-    crs: str
     fields: dict[str, str]
     """The column, band or scheme used for each purpose."""
     sources: list[Source]
@@ -48,7 +45,7 @@ def attached(
     sources = [Source(name, Origin.LAYER, each, label) for name, each in runs.items()]
     if touched_m > 0 and not np.isnan(elsewhere):
         sources += [Source(name, Origin.DERIVED, Runs.constant(elsewhere), label) for name in runs]
-    return Attached(role, layer.name, layer.sha256, describe_crs(layer.plane.crs), fields, sources, touched_m)
+    return Attached(role, layer.name, fields, sources, touched_m)
 
 
 def fields_like(layer: Layer, pattern: str) -> list[str]:

@@ -5,33 +5,33 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.numbers import is_unknown
+from pipeline_risk_layers.files.request import Request
 from pipeline_risk_layers.files.tables import key, read_table
 from pipeline_risk_layers.joining import id_text
 from pipeline_risk_layers.problems import InputError, Notices, listing, suggestion
 from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.sampling import sample
 
+from ..inputs.study import Study
 from ..inputs.values import Parser
 from ..models.columns import Constants
 from .attached import Attached, attached, decoded, only_field
 
 FIELD_NAMES = r"land_?use|land_?cover|f?class|(grid_?)?code(_\d\d)?"
 
+Scheme = tuple[dict[str, str], Callable[[object], float]]
+"""What to record of a scheme, and how to read a layer's value by it."""
+
 
 def attach_land_use(
-    routes: Routes,
-    layer: Layer,
-    field: str | None,
-    scheme: str | Path | None,
-    parser: Parser,
-    model: Constants,
-    notices: Notices,
+    routes: Routes, layer: Layer, field: str | None, scheme: Scheme, model: Constants, notices: Notices
 ) -> Attached:
     field = field or only_field(layer, FIELD_NAMES, "--land-use-field")
-    used, read = land_use_reader(scheme, parser, model, notices)
+    used, read = scheme
     (found,) = sample(routes, layer, [field], notices)
-    codes = [code_of(value) for value in found.distinct]
-    if scheme is None and codes and not schemes(model)["names"].keys() & codes:
+    codes = [code_of(value) for value in found.distinct if not is_unknown(value)]
+    if used["scheme"] == "names" and codes and not schemes(model)["names"].keys() & codes:
         raise InputError(
             f"{layer.name}: its values ({listing(codes)}) are not our land-use names. Say what they mean with "
             f"--land-use-scheme: {', '.join(model['land_use_schemes'])}, or a table of your own."
@@ -40,11 +40,8 @@ def attach_land_use(
     return attached("land_use", layer, {"field": field, **used}, {"land_use": runs}, runs.known_m(routes.length_m))
 
 
-def land_use_reader(
-    scheme: str | Path | None, parser: Parser, model: Constants, notices: Notices
-) -> tuple[dict[str, str], Callable[[object], float]]:
-    """What to record of the scheme, and how to read a layer's value by it."""
-    used, classes = _scheme(scheme or "names", parser, model, notices)
+def land_use_reader(study: Study, parser: Parser, model: Constants, notices: Notices) -> Scheme:
+    used, classes = _scheme(study.land_use_scheme or "names", study.request("land_use_scheme"), parser, model, notices)
 
     def read(value: object) -> float:
         if code_of(value) not in classes:
@@ -66,7 +63,7 @@ def code_of(value: object) -> str:
 
 
 def _scheme(
-    scheme: str | Path, parser: Parser, model: Constants, notices: Notices
+    scheme: str | Path, request: Request, parser: Parser, model: Constants, notices: Notices
 ) -> tuple[dict[str, str], dict[str, float]]:
     """What to record of the scheme, and the land-use value of each of its codes."""
     field = parser.fields["land_use"]
@@ -83,7 +80,7 @@ def _scheme(
     def is_header(cells: list[str]) -> bool:
         return {"code", "land_use"} <= {key(cell) for cell in cells}
 
-    table = read_table(scheme, "scheme", is_header, "the columns 'code' and 'land_use'", notices)
+    table = read_table(scheme, request, is_header, "the columns 'code' and 'land_use'", notices)
     code_at, use_at = ([key(name) for name in table.header].index(name) for name in ("code", "land_use"))
     classes: dict[str, float] = {}
     for row, cells in table.rows:

@@ -5,16 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from pipeline_risk_layers.arrays import Floats
-from pipeline_risk_layers.circles import polygon_counter, raster_counter
-from pipeline_risk_layers.corridor import Corridor
+from pipeline_risk_layers.circles import raster_counter
 from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import Vector
-from pipeline_risk_layers.people import Headcount, count_along, count_points
+from pipeline_risk_layers.people import Headcount, count_along, count_points, count_polygons
 from pipeline_risk_layers.problems import InputError, Notices, counted, listing
 from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Runs
@@ -26,7 +24,8 @@ from ..models.impact import countable, counting_radius_m
 from ..segmentation import middles
 from .attached import Attached, attached, fields_like, only_field
 
-FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants|residents"
+FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants?|residents"
+FIELD_NAMES += "|total_popu|pop_densit"
 DENSITY_NAMES = "dens|per_?km|km2"
 # A circle that is exactly half covered, as along a border, counts as covered despite rounding.
 _SLACK = 0.01
@@ -149,15 +148,16 @@ def _counting(
     field, values = people_by_feature(layer, field, notices)
     if has_points:
         return field, lambda radius: count_points(routes, radius, layer, values, rules["points_cover_m"], notices)
-    spans = routes.spans(widest_m.starts)
-    counter = polygon_counter(layer, Corridor(layer, spans, widest_m.at(spans.start), notices), values, per_km2)
-    return field, lambda radius: count_along(routes, radius, counter)
+    return field, count_polygons(routes, widest_m, layer, values, per_km2, notices)
 
 
 def counts_points(layer: Vector) -> bool:
     """Whether each point is one person, unless a column is named."""
-    has_numbers = fields_like(layer, FIELD_NAMES) or len(layer.table.select_dtypes("number").columns)
-    return bool((layer.dimensions == 0).any()) and not has_numbers
+    if not (layer.dimensions == 0).any() or fields_like(layer, FIELD_NAMES):
+        return False
+    # In a table, numbers are text.
+    in_text = layer.rows and any(np.isfinite(layer.numbers(name)).any() for name in layer.fields)
+    return not (in_text or len(layer.table.select_dtypes("number").columns))
 
 
 def people_by_feature(layer: Vector, field: str | None, notices: Notices) -> tuple[str, Floats]:
@@ -170,8 +170,7 @@ def people_by_feature(layer: Vector, field: str | None, notices: Notices) -> tup
             held = listing(named or layer.fields, 25) or "no columns"
             raise InputError(f"{layer.name}: name the column of people with --population-field. It has: {held}.")
         field = named[0]
-    column = layer.values(field)
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    values = layer.numbers(field)
     unusable = ~(np.isfinite(values) & (values >= 0))
     if unusable.all():
         raise InputError(

@@ -6,12 +6,15 @@ from functools import partial, reduce
 
 import numpy as np
 
+from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.numbers import bare_number
+from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, Notices, listing, suggestion
 from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Runs, aligned
-from pipeline_risk_layers.sampling import sample
+from pipeline_risk_layers.sampling import Sample, sample
 
 from ..inputs.fields import Field
 from ..inputs.units import find_unit, unit_names
@@ -19,17 +22,19 @@ from ..inputs.values import Parser, parse_quantity
 from ..models.columns import Constants
 from .attached import Attached, attached, decoded, fields_like
 
-# Each soil property, and the names that it is found by when none is given.
+# Each soil property, and the names that it is found by when none is given: whole, cut to ten, or as in SoilGrids.
 _NAMES = {
-    "ph": r"(soil_|t_)?ph(_?h2o)?|ph1to1h2o_r",
-    "resistivity": r"(soil_)?resistivity(_ohm_?c?m)?",
-    "corrosivity": r"(soil_)?corrosivity|corsteel",
-    "clay": r"(t_)?clay(_pct|_percent)?|claytotal_r",
-    "sand": r"(t_)?sand(_pct|_percent)?|sandtotal_r",
-    "texture": r"(soil_)?texture",
+    "ph": r"(soil_|t_)?ph(_?h2o)?|ph1to1h2o_?r?|phh2o_.*",
+    "resistivity": r"(soil_)?resistivity(_ohm_?c?m)?|resistivit|soil_resis",
+    "corrosivity": r"(soil_)?corrosivity|corsteel|corrosivit|soil_corro",
+    "clay": r"(t_)?clay(_pct|_percent)?|claytotal(_r)?|clay_\d+_\d+cm.*",
+    "sand": r"(t_)?sand(_pct|_percent)?|sandtotal(_r)?|sand_\d+_\d+cm.*",
+    "texture": r"(soil_)?texture|soil_textu",
 }
 SOIL_KINDS = tuple(_NAMES)
 _SCORED = ("ph", "resistivity", "corrosivity")
+
+Readers = Mapping[str, Callable[[object], float]]
 
 
 def attach_soil(
@@ -41,11 +46,14 @@ def attach_soil(
     notices: Notices,
 ) -> Attached:
     fields, readers = soil_readers(layer, chosen, parser, notices)
-    samples = sample(routes, layer, list(fields.values()), notices)
-    found = {
-        name: decoded(each, readers[name], f"{layer.name}, {name}", notices)
-        for name, each in zip(fields, samples, strict=True)
-    }
+    samples = dict(zip(fields, sample(routes, layer, list(fields.values()), notices), strict=True))
+    tenfold = _stored_times_ten(layer, fields, samples)
+    if tenfold:
+        notices.add(
+            "repaired", f"{layer.name} holds {' and '.join(tenfold)} times ten, as SoilGrids does, so it was divided."
+        )
+    readers = in_tenths(readers, tenfold)
+    found = {name: decoded(each, readers[name], f"{layer.name}, {name}", notices) for name, each in samples.items()}
     scored = [found[name] for name in _SCORED if name in found]
     runs = {f"soil_{name}": found[name] for name in _SCORED if name in found}
     runs["soil_texture"] = _texture(found, parser, model["surroundings"]["soil"])
@@ -58,12 +66,36 @@ def attach_soil(
             "still be corrosive. Resistivity or a survey's rating would settle it.",
         )
     covered = reduce(Runs.or_else, scored or found.values()).known_m(routes.length_m)
-    return attached("soil", layer, fields, runs, covered)
+    return attached("soil", layer, fields | ({"times_ten": ", ".join(tenfold)} if tenfold else {}), runs, covered)
+
+
+def _stored_times_ten(layer: Layer, fields: Mapping[str, str], samples: Mapping[str, Sample]) -> list[str]:
+    """The properties whose values on the route are possible only as tenths. 0, 99 and 255 may be nodata."""
+
+    def numbers(name: str) -> Floats:
+        values = np.array([bare_number(value) for value in samples[name].distinct] if name in samples else [])
+        return values[(values > 0) & ~np.isin(values, (99, 255, 999)) & (values <= 1000)]
+
+    ph = numbers("ph")
+    found = ["ph"] if ((ph >= 20) & (ph <= 120)).any() and not (ph <= 14).any() else []
+    shares = {name: values for name in ("clay", "sand") if len(values := numbers(name))}
+    named = any(re.search(r"\d+_\d+cm", key(f"{fields[name]} {layer.name}")) for name in shares)
+    whole = all((values % 1 == 0).all() for values in shares.values())
+    if any((values > 100).any() for values in shares.values()) or (whole and (found or named)):
+        found += shares
+    return found
+
+
+def in_tenths(readers: Readers, names: Collection[str]) -> Readers:
+    def divided(read: Callable[[object], float], value: object) -> float:
+        return read(value if np.isnan(number := bare_number(value)) else number / 10)
+
+    return {name: partial(divided, read) if name in names else read for name, read in readers.items()}
 
 
 def soil_readers(
     layer: Layer, chosen: Mapping[str, str], parser: Parser, notices: Notices
-) -> tuple[dict[str, str], Mapping[str, Callable[[object], float]]]:
+) -> tuple[dict[str, str], Readers]:
     """By soil property: the column or band that holds it, and how to read its values."""
     fields = {key(name): field for name, field in chosen.items()} or _recognised(layer)
     for name in fields.keys() - _NAMES.keys():
@@ -85,11 +117,20 @@ def soil_readers(
 
 def telling_fields(layer: Layer) -> dict[str, list[str]]:
     """By soil property: the fields whose names suggest it."""
-    return {name: fields_like(layer, pattern) for name, pattern in _NAMES.items()}
+    found = {name: fields_like(layer, pattern) for name, pattern in _NAMES.items()}
+    if isinstance(layer, Raster) and len(layer.fields) == 1 and not any(found.values()):
+        # SoilGrids says what a file holds in its name alone.
+        return {name: layer.fields * bool(re.fullmatch(pattern, key(layer.stem))) for name, pattern in _NAMES.items()}
+    return found
 
 
 def _recognised(layer: Layer) -> dict[str, str]:
     matches = telling_fields(layer)
+    if fields_like(layer, "mukey") and not any(matches.values()):
+        raise InputError(
+            f"{layer.name} has SSURGO's map units, but not their soils. Give the whole download, as a folder or a zip, "
+            "with tabular/comp.txt and tabular/chorizon.txt beside spatial/."
+        )
     if not any(matches.values()) or any(len(found) > 1 for found in matches.values()):
         raise InputError(
             f"{layer.name}: say what it holds with --soil-field, as in --soil-field ph=COLUMN_OR_BAND "

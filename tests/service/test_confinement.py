@@ -148,12 +148,13 @@ READER = """
 import sys
 from pipeline_risk_api.jobs.drivers import restrict_this_process
 from pipeline_risk_layers.files.layers import open_layer
+from pipeline_risk_layers.files.request import Request
 from pipeline_risk_layers.problems import InputError, Notices
 if sys.argv[1]:
     restrict_this_process(sys.argv[1].split(","))
 for path in sys.argv[2:]:
     try:
-        with open_layer(path, "route", Notices()):
+        with open_layer(path, Request("route"), Notices()):
             print("read")
     except InputError:
         print("refused")

@@ -55,7 +55,7 @@ def test_streams_of_several_batches_are_whole(server, network, tmp_path):
     for kind in ("gpkg", "shp.zip"):
         (tmp_path / f"a.{kind}").write_bytes(fetched(kind).read())
         assert gpd.read_file(tmp_path / f"a.{kind}", layer="segments").segment_id.tolist() == stored.segment_id.tolist()
-    assert pd.read_excel(fetched("xlsx")).segment_id.tolist() == stored.segment_id.tolist()
+    assert pd.read_excel(fetched("xlsx"), engine="openpyxl").segment_id.tolist() == stored.segment_id.tolist()
     with zipfile.ZipFile(fetched("kmz")) as archive:
         assert archive.read("doc.kml").count(b"<Placemark>") == len(stored)
     table = pd.read_csv(fetched("csv"), dtype={"risk_rank": "Int64"})

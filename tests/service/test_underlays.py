@@ -33,8 +33,8 @@ def test_polygons_are_classed_as_they_are_scored(server):
     ring = strip(0, 600).difference(shapely.box(200, -100, 400, 100))
     uses = frame(shapely.box(450, -50, 550, 50), ring, strip(600, 800), code=[24, 41, 999])
     soils = frame(strip(0, 300), strip(300, 600), strip(600, 900), ph=[7, 7, 5], ohms=[5, 500, 500])
-    # Each is 1.8 km2, so these are 30 and 1,500 people to a km2. The last adds 4,000 to the second.
-    people = frame(strip(0, 300), strip(300, 600), strip(600, 900), strip(450, 550), people=[54, 2700, -1, 2400])
+    # Each is 1.8 km2, so these are 30 and 1,500 people to a km2. The last, of 6,000, lies over the second.
+    people = frame(strip(0, 300), strip(300, 600), strip(600, 900), strip(450, 550), people=[54, 2700, -1, 3600])
     run_id = server.assess(
         settings={"land_use_scheme": "nlcd", "soil_field": {"ph": "ph", "resistivity": "ohms:ohm-m"}},
         land_use=saved(uses, "uses.gpkg"),

@@ -86,10 +86,10 @@ def test_settings_may_be_a_file_and_blank_browser_fields_are_passed_over(server)
     ("fields", "cause"),
     [
         ({"route": []}, "no route"),
-        ({"route": ("line.geojson", b"")}, "line.geojson cannot be read"),
-        ({"route": ("line.zip", b"PK\x03\x04 cut short")}, "line.zip cannot be read"),
+        ({"route": ("line.geojson", b"")}, "line.geojson is not valid JSON"),
+        ({"route": ("line.zip", b"PK\x03\x04 cut short")}, "line.zip is a damaged archive"),
         ({"route": zipped([("notes.txt", "hello")])}, "only notes.txt"),
-        ({"route": zipped([part for part in SHAPEFILE if part[0] != "line.dbf"])}, "no .dbf"),
+        ({"route": zipped([part for part in SHAPEFILE if part[0] != "line.dbf"])}, "its .dbf file must come"),
         ({"route": [part for part in SHAPEFILE if part[0] != "line.shx"]}, ".shx"),
         ({"route": [part for part in SHAPEFILE if part[0] != "line.shp"]}, "needs its .shp"),
         ({"route": [part for part in SHAPEFILE if part[0] != "line.prj"]}, "with settings.crs"),
@@ -243,8 +243,8 @@ def test_a_zip_never_loses_pipe_in_silence(server):
     damaged = data.replace(b'"Feature"', b'"feature"', 1)
     assert "only 1 of its 2" in refusal(server.send_study(zipped([(name, damaged)])), 422)
     assert "several layers" in refusal(server.send_study(zipped([*SHAPEFILE, ("main.json", data)])), 422)
-    state = server.state(server.assess(zipped([*SHAPEFILE, ("about.json", "{}"), ("main.kmz", "")])))
-    assert any("main.kmz, which may have features" in notice["message"] for notice in state["notices"])
+    state = server.state(server.assess(zipped([*SHAPEFILE, ("about.json", "{}"), ("main.dwg", "")])))
+    assert any("main.dwg, which may have features" in notice["message"] for notice in state["notices"])
 
 
 def test_listing_and_deleting(server):

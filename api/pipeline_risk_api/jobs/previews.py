@@ -11,9 +11,10 @@ import numpy as np
 from pipeline_risk.assessing import Progress
 from pipeline_risk.inputs.ceilings import Ceilings
 from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.inputs.study import BY_ROLE, Study, load_study
 from pipeline_risk.inputs.values import Parser
 from pipeline_risk.proposals import propose_columns, propose_layer
-from pipeline_risk.reading import read_routes
+from pipeline_risk.reading import AREA_LAYERS, read_network
 from pipeline_risk.results.pages.still_map import draw_map
 from pipeline_risk.surroundings.population import counts_points
 from pipeline_risk_layers.files.layers import open_layer
@@ -41,8 +42,8 @@ def _preview(
     path, source = study.paths()[role], study.inputs[role]
     vet([] if "registered" in source else [path], max_unpacked_mb)
     if role == "route":
-        return _route(path, study.settings, ceilings)
-    with open_layer(path, role, Notices()) as layer:
+        return _route(_as_study(path, role, study.settings), ceilings)
+    with open_layer(path, _as_study(path, role, study.settings).request(role), Notices()) as layer:
         refuse_changed(source, layer.sha256)
         refuse_empty(layer)
         if isinstance(layer, Raster):
@@ -59,21 +60,37 @@ def _preview(
         }
 
 
-def _route(path: Path, settings: dict[str, Any], ceilings: Ceilings) -> dict[str, Any]:
-    notices, route_id = Notices(), settings.get("route_id")
-    file, id_column, routes, _ = read_routes(path, settings.get("crs"), route_id and str(route_id), notices, ceilings)
+def _as_study(path: Path, role: str, settings: dict[str, Any]) -> Study:
+    """With no more than it takes to read this one file, so that a fault elsewhere does not hide it."""
+    options = {
+        name: settings.get(name) for name in ("encoding", *(("crs", "route_id", "where") if role == "route" else ()))
+    }
+    for name in BY_ROLE:
+        if isinstance(table := settings.get(name), dict) and role in table:
+            options[name] = {role: table[role]}
+    if role != "route":
+        options |= {role: path} if role in AREA_LAYERS else {"layer": {role: path}}
+    return load_study(path, options, Notices())
+
+
+def _route(study: Study, ceilings: Ceilings) -> dict[str, Any]:
+    notices = Notices()
+    network = read_network(study, notices, ceilings)
+    file, id_column, routes = network.file, network.id_column, network.routes
     # A route's last vertex has the position of the next one's first, which starts a new line.
     line = np.cumsum(np.append(False, np.diff(routes.position) == 0))
     xy = np.column_stack([routes.lon, routes.lat])
     return {
         "length_m": routes.length_m,
         "crs": describe_crs(file.plane.crs),
-        "crs_given": settings.get("crs") is not None,
+        "crs_given": study.crs is not None,
         "box": [*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist()],
         "features": len(file.shapes),
+        "is_table": file.rows is not None,
+        "is_vertices": file.is_vertices,
         "routes": len(routes.ids),
         "route_id": id_column and str(file.values(id_column).name),
-        "columns": [asdict(column) for column in propose_columns(file, Parser(built_in_constants(), date.today()))],
+        "columns": [asdict(column) for column in propose_columns(network, Parser(built_in_constants(), date.today()))],
         "notices": [asdict(notice) for notice in notices],
         "map": draw_map(xy, line, np.zeros(line[-1] + 1), [_LINE], [], _MAP_HEIGHT),
     }

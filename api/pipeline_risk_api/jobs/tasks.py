@@ -25,6 +25,7 @@ from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.identity import parts_of
 from pipeline_risk_layers.files.layers import Layer, open_layer
 from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.files.request import Request
 from pipeline_risk_layers.problems import InputError, Notices
 from pipeline_risk_layers.projection import describe_crs
 
@@ -141,7 +142,7 @@ def _describe(
 ) -> dict[str, Any]:
     if max_unpacked_mb is not None:
         vet([path], max_unpacked_mb)
-    with open_layer(path, "layer", Notices()) as layer:
+    with open_layer(path, Request(), Notices()) as layer:
         refuse_empty(layer)
         for field in fields:
             (layer.band if isinstance(layer, Raster) else layer.values)(field)

@@ -1,6 +1,5 @@
 """The tasks that draw an assessment's own layers as map tiles."""
 
-from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -33,7 +32,7 @@ class StoredLayer:
 
     def _prepare(self, name: str, scratch: Path, report: Progress) -> None:
         study, role = self.study.load(Notices(), self.max_unpacked_mb), self.used["role"]
-        with open_layer(getattr(study, role), role, Notices()) as layer:
+        with open_layer(study.source(role), study.request(role), Notices()) as layer:
             refuse_changed(self.study.inputs[role], layer.sha256)
             if isinstance(layer, Raster):
                 (scratch / name).touch()
@@ -44,5 +43,6 @@ class StoredLayer:
         study = self.study.load(Notices(), self.max_unpacked_mb)
         if prepared.stat().st_size:
             return Underlay(study, self.used).write_polygon_tile(prepared, tile, scratch / name)
-        with closing(Raster(getattr(study, self.used["role"]))) as raster:
+        with open_layer(study.source(self.used["role"]), study.request(self.used["role"]), Notices()) as raster:
+            assert isinstance(raster, Raster)
             Underlay(study, self.used).write_raster_tile(raster, tile, scratch / name)

@@ -4,6 +4,9 @@ from typing import Any
 
 from rich.console import Console
 
+from pipeline_risk.results.properties import STATION_PROPERTIES
+from pipeline_risk_layers.files.stations import written_stretch
+
 from .text import cell, console, table
 
 _MEASURES = {"risk": "risk score", "area": "consequence area", "cost": "cost"}
@@ -29,6 +32,8 @@ def print_explanation(explanation: dict[str, Any]) -> None:
         f"Segment {show['segment_id']}: route {show['route_id']}, {segment['from_m']:,.1f} to {segment['to_m']:,.1f} m",
         style="bold",
     )
+    if stations := written_stretch(*map(segment.get, STATION_PROPERTIES)):
+        out.print(f"Stations {stations}")
     out.print(
         f"Relative risk score {show['relative_risk_score']} = index sum {show['index_sum']} / leak impact factor "
         f"{show['leak_impact_factor']}. A lower score is a higher risk.\n"

@@ -9,7 +9,7 @@ from pipeline_risk.reading import AREA_LAYERS
 from pipeline_risk.results.summary import screening_label
 from pipeline_risk_layers.problems import counted
 
-from .text import cell, console, printable, table
+from .text import cell, console, print_notices, printable, table
 
 _WORST_SHOWN = 5
 
@@ -58,10 +58,7 @@ def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path
         out.print(
             f"Cautious defaults stand in for {counted(len(summary['assumed']), 'input')}; summary.json lists them."
         )
-    for notice in summary["notices"]:
-        warning = notice["level"] == "warning"
-        level = "WARNING" if warning else notice["level"].capitalize()
-        out.print(f"{level}: {printable(notice['message'])}", style="bold yellow" if warning else None)
+    print_notices(out, summary["notices"])
     for path in stale:
         out.print(printable(f"WARNING: {path} is from an earlier run, and was not replaced."), style="bold yellow")
 

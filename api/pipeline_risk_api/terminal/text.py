@@ -3,7 +3,7 @@
 import io
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich import box
@@ -21,6 +21,13 @@ def console() -> Console:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     return Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 1000)
+
+
+def print_notices(out: Console, notices: Iterable[Mapping[str, str]]) -> None:
+    for notice in notices:
+        warning = notice["level"] == "warning"
+        level = "WARNING" if warning else notice["level"].capitalize()
+        out.print(f"{level}: {printable(notice['message'])}", style="bold yellow" if warning else None)
 
 
 def cell(value: Any, digits: int | None = None, absent: str = "-") -> str:

@@ -11,7 +11,8 @@ from pipeline_risk_layers.problems import InputError, listing
 
 GEODATA = (
     ".zip", ".shp", ".geojson", ".json", ".geojsonl", ".geojsons", ".gpkg", ".kml", ".kmz", ".gpx", ".fgb", ".dxf",
-    ".csv", ".parquet", ".geoparquet", ".tif", ".tiff", ".asc", ".bil",
+    ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".geoparquet",
+    ".tif", ".tiff", ".asc", ".bil",
 )  # fmt: skip
 _PARTS = (".shx", ".dbf", ".prj", ".cpg", ".csvt", ".tfw", ".tifw", ".wld", ".hdr", ".aux.xml")
 # Indexes, overviews, styles and metadata, which change no value. They are not kept.

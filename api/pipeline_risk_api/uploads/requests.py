@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from pipeline_risk.inputs.model_file import built_in_constants
-from pipeline_risk.inputs.study import Study
+from pipeline_risk.inputs.study import BY_ROLE, Study, by_role
 from pipeline_risk.reading import AREA_LAYERS
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.tables import key
@@ -38,6 +38,7 @@ def asked_for(form: Form) -> dict[str, Any]:
         raise InputError(f"settings has no option '{option[:100]}'. {mend} Inputs go in 'set'.")
     # Every format can be downloaded.
     given.pop("format", None)
+    given |= {option: by_role(given[option]) for option in BY_ROLE if option in given}
     further = given.pop("layer", {})
     further = dict.fromkeys(KINDS) if further is None else further
     if not isinstance(further, dict) or further.keys() - set(KINDS):
@@ -80,6 +81,10 @@ def _refuse_paths(given: dict[str, Any]) -> None:
             raise InputError(
                 f"{role} must be a file (curl -F {role}=@FILE) or the name of a stored layer, and never a path."
             )
-    crs = given.get("crs")
-    if not isinstance(crs, str | int | None) or OPTION_WITH_PATH.search(str(crs)):
-        raise InputError("settings.crs must be a code such as EPSG:32749, WKT or a PROJ string, and name no path.")
+    of_layers = given.get("layer_crs")
+    systems = [("layer_crs", crs) for crs in of_layers.values()] if isinstance(of_layers, dict) else []
+    for option, crs in [("crs", given.get("crs")), *systems]:
+        if not isinstance(crs, str | int | None) or OPTION_WITH_PATH.search(str(crs)):
+            raise InputError(
+                f"settings.{option} must be a code such as EPSG:32749, WKT or a PROJ string, and name no path."
+            )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.inputs.study import BY_ROLE
 from pipeline_risk.inputs.values import Parser
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError
@@ -39,6 +40,8 @@ def stage(form: Form, folder: Path, store: Store, earlier: Run | None = None, ne
     inherited: dict[str, Any] = {}
     if earlier:
         inherited = {option: value for option, value in earlier.settings.items() if option not in replaced}
+        for option in inherited.keys() & set(BY_ROLE):
+            inherited[option] = {role: value for role, value in inherited[option].items() if role not in replaced}
         for role in earlier.inputs.keys() - replaced:
             inputs[role] = _shared(earlier.inputs[role], store.folders.inputs(earlier.id) / role, folder / role)
     for role, layer_name in by_name.items():

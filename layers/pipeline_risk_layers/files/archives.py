@@ -1,55 +1,93 @@
-"""Finding the data in a zip file. GDAL reads it in place, so nothing is ever unpacked to disk."""
+"""The files in a zip or a folder. A zip is unpacked to a temporary folder, so they are read as any others are."""
 
+import lzma
 import re
+import shutil
 import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from typing import IO
 
-from ..problems import InputError, Notices, listing
+from ..problems import InputError
 
-_READ = (".shp", ".gpkg", ".geojson", ".geojsonl", ".json", ".kml", ".gpx", ".fgb", ".dxf", ".tab", ".mif", ".gml")
-_NOT_READ = (".zip", ".kmz", ".7z", ".rar", ".gz", ".tar", ".parquet", ".geoparquet", ".dwg", ".dgn", ".mdb", ".sqlite")
+DEEPEST = 4
+"""How many zips may lie one inside another."""
 
-
-def inside(path: Path, member: str) -> str:
-    """GDAL's name for a member."""
-    return f"/vsizip/{{{path}}}/{member}"
+_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, OverflowError, OSError)
 
 
-def members(path: Path) -> list[str]:
-    """The files in an archive, less those that macOS adds."""
-    with zipfile.ZipFile(path) as archive:
-        names = [entry.filename.replace("\\", "/") for entry in archive.infolist() if not entry.is_dir()]
-    return [name for name in names if "__MACOSX/" not in name and not PurePosixPath(name).name.startswith(".")]
+def is_litter(name: str) -> bool:
+    """What macOS and Office leave beside a user's files."""
+    parts = PurePosixPath(name).parts
+    return "__MACOSX" in parts or not parts or parts[-1].startswith((".", "~$"))
 
 
-def contents(path: Path, member: str) -> bytes:
-    with zipfile.ZipFile(path) as archive:
-        return archive.read(next(each for each in archive.infolist() if each.filename.replace("\\", "/") == member))
+def name_of(entry: zipfile.ZipInfo) -> str:
+    return entry.filename.replace("\\", "/")
 
 
-def data_sets(path: Path, notices: Notices) -> list[str]:
-    """The members that hold features, in whatever folder. A shapefile must have its parts."""
-    names = members(path)
-    found = [name for name in names if name.lower().endswith(_READ) and not _is_metadata(path, name)]
-    folders = {folder for name in names for folder in PurePosixPath(name).parents}
-    found += sorted(str(folder) for folder in folders if folder.suffix.lower() == ".gdb")
-    lower = {name.lower() for name in names}
-    for name in found:
-        missing = [part for part in (".dbf", ".shx") if name.lower()[:-4] + part not in lower]
-        if name.lower().endswith(".shp") and missing:
-            raise InputError(f"{path.name}: {name} has no {' and no '.join(missing)} file. Zip all of its parts.")
-    if not found and any(name.lower().endswith(".gdbtable") for name in names):
-        raise InputError(f"{path.name} holds the files of a geodatabase. Zip the .gdb folder itself.")
-    if not found:
-        held = f"only {listing(names)}" if names else "and is empty"
-        raise InputError(f"{path.name} holds no shapefile or other file of features, {held}.")
-    if others := [name for name in names if name.lower().endswith(_NOT_READ)]:
-        notices.add("warning", f"{path.name} also holds {listing(others)}, which may have features but were NOT READ.")
+@contextmanager
+def opened(source: Path | IO[bytes], title: str) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(source) as archive:
+            if any(entry.flag_bits & 1 for entry in archive.infolist()):
+                raise InputError(f"{title} has a password. Zip it again without one.")
+            yield archive
+    except InputError:
+        raise
+    except NotImplementedError:
+        raise InputError(f"{title} is compressed in a way that cannot be read here. Unzip it first.") from None
+    except _FAULTS:
+        raise InputError(f"{title} is a damaged archive, or is cut short. Zip or download it again.") from None
+
+
+def files_in(
+    path: Path, title: str, scratch: Path, is_needed: Callable[[str], bool], depth: int = 0
+) -> dict[str, Path | None]:
+    """By its name in the zip or folder, where each file now is; None if it is not needed. Inner zips are opened."""
+    if path.is_dir():
+        files = {entry.relative_to(path).as_posix(): entry for entry in sorted(path.rglob("*")) if entry.is_file()}
+        own = {name: entry if _is_zip(name) or is_needed(name) else None for name, entry in files.items()}
+    elif depth >= DEEPEST:
+        raise InputError(f"{title} holds zips within zips, more than {DEEPEST} deep. Unzip it first.")
+    else:
+        own = _unpack(path, title, scratch / "files", lambda name: _is_zip(name) or is_needed(name))
+    found: dict[str, Path | None] = {}
+    for number, (name, file) in enumerate(own.items()):
+        if is_litter(name):
+            continue
+        if file and _is_zip(name):
+            inner = files_in(file, f"{title} ({name})", scratch / str(number), is_needed, depth + 1)
+            found |= {f"{name}/{inner_name}": each for inner_name, each in inner.items()}
+        else:
+            found[name] = file
     return found
 
 
-def _is_metadata(path: Path, name: str) -> bool:
-    """Downloads often describe themselves in a JSON file."""
-    if not name.lower().endswith(".json"):
-        return False
-    return not re.search(rb'"(features|coordinates)"\s*:\s*\[', contents(path, name).replace(b"\0", b""))
+def _is_zip(name: str) -> bool:
+    return name.lower().endswith(".zip")
+
+
+def _unpack(path: Path, title: str, folder: Path, is_needed: Callable[[str], bool]) -> dict[str, Path | None]:
+    folder.mkdir(parents=True)
+    with opened(path, title) as archive:
+        entries = [each for each in archive.infolist() if not each.is_dir() and not is_litter(name_of(each))]
+        found: dict[str, Path | None] = dict.fromkeys(sorted(map(name_of, entries)))
+        entries = [each for each in entries if is_needed(name_of(each))]
+        if (size := sum(each.file_size for each in entries)) > shutil.disk_usage(folder).free:
+            raise InputError(f"{title} unpacks to {size / 1e6:,.0f} MB, and the temporary folder has less room.")
+        for entry in entries:
+            target = found[name_of(entry)] = folder.joinpath(*map(_safe, PurePosixPath(name_of(entry)).parts))
+            if target.exists():
+                raise InputError(f"{title} holds two files named {name_of(entry)}. Zip it again with one.")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(entry) as source, target.open("xb") as file:
+                shutil.copyfileobj(source, file, 1 << 20)
+    return found
+
+
+def _safe(part: str) -> str:
+    """In lower case, so that a shapefile's parts find each other, and with nothing that leads out of the folder."""
+    return re.sub(r"[^\w .-]|^\.|[ .]$", lambda odd: f"%{ord(odd[0]):x}", part.lower())

@@ -9,7 +9,7 @@ from ..problems import InputError, nearest
 
 PathLike = str | os.PathLike[str]
 
-_SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
+_PARTS = {".shp": {".shx", ".dbf", ".prj", ".cpg"}, ".csv": {".prj"}, ".dxf": {".prj"}}
 _RASTER_PARTS = {".hdr", ".prj", ".tfw", ".tifw", ".wld"}
 
 RASTER_SUFFIXES = frozenset({".tif", ".tiff", ".img", ".asc", ".bil", ".jp2", ".nc", ".vrt"})
@@ -33,19 +33,24 @@ def parts_of(path: Path) -> list[Path]:
     """The files that make up one data set."""
     if path.is_dir():
         return sorted(entry for entry in path.rglob("*") if entry.is_file())
-    is_raster = path.suffix.lower() in RASTER_SUFFIXES
-    if not is_raster and path.suffix.lower() != ".shp":
-        return [path]
+    suffix = path.suffix.lower()
     # The files beside a raster can change its place, its scale and its nodata value.
-    endings = {*_RASTER_PARTS, f"{path.suffix.lower()}.aux.xml"} if is_raster else _SHAPEFILE_PARTS
+    endings = {*_RASTER_PARTS, f"{suffix}.aux.xml"} if suffix in RASTER_SUFFIXES else _PARTS.get(suffix)
+    if not endings:
+        return [path]
     siblings = (entry for entry in path.parent.iterdir() if entry.name.startswith(path.stem))
     return sorted({path, *(entry for entry in siblings if entry.name.removeprefix(path.stem).lower() in endings)})
 
 
-def hash_files(path: Path) -> str:
+def beside(path: Path, suffix: str) -> Path | None:
+    """That part of a data set, in either letter case."""
+    return next((part for part in parts_of(path) if part.suffix.lower() == suffix), None)
+
+
+def hash_files(*paths: Path) -> str:
     """The SHA-256 of a file, or of a data set's files one after another in name order."""
     digest = hashlib.sha256()
-    for part in parts_of(path):
+    for part in (part for path in paths for part in parts_of(path)):
         with part.open("rb") as stream:
             while block := stream.read(1 << 20):
                 digest.update(block)

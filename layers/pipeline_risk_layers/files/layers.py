@@ -1,22 +1,91 @@
-"""Opening a layer that may be a vector file, a raster or a GeoDataFrame."""
+"""Opening a route or a layer, from any file or a GeoDataFrame."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import Any
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
 
-from ..problems import Notices
-from .identity import RASTER_SUFFIXES, PathLike, existing
+from ..problems import InputError, Notices, counted, listing
+from ..projection import describe_crs
+from .contents import main_file, sublayers_of
+from .identity import PathLike, existing, hash_bytes, hash_files
+from .placing import plane_for
 from .rasters import Raster
-from .vectors import Vector, read_vector
+from .request import Request
+from .sublayers import Features, Sublayer, choose
+from .vectors import Vector
 
 Layer = Vector | Raster
 
 
 @contextmanager
-def open_layer(source: PathLike | gpd.GeoDataFrame, role: str, notices: Notices) -> Iterator[Layer]:
-    if not isinstance(source, gpd.GeoDataFrame) and (path := existing(source)).suffix.lower() in RASTER_SUFFIXES:
-        with closing(Raster(path)) as raster:
-            yield raster
-    else:
-        yield read_vector(source, role, notices)
+def open_layer(source: PathLike | gpd.GeoDataFrame, request: Request, notices: Notices) -> Iterator[Layer]:
+    if isinstance(source, gpd.GeoDataFrame):
+        name = f"the {request.role} GeoDataFrame"
+        if source.active_geometry_name is None:
+            raise InputError(f"{name} has no geometry column. Set one with set_geometry().")
+        sha256 = hash_bytes([str(source.crs).encode(), source.to_wkb(hex=True).to_csv(index=False).encode()])
+        yield _vector(name, Features(source), sha256, None, request, notices)
+        return
+    path = main_file(existing(source))
+    with sublayers_of(path, request, notices) as sublayers:
+        chosen = choose(sublayers, path.name, request, notices)
+        picked = ", ".join(each.name for each in chosen) if len(sublayers) > 1 else None
+        if chosen[0].load is None:
+            with closing(Raster(chosen[0].member.path, request, notices, path, picked)) as raster:
+                yield raster
+            return
+        features = _together(chosen, path.name)
+        for notice in (notice for each in chosen for notice in each.notices):
+            notices.add(notice.level, notice.message)
+        outside = (each for each in features.also_read if path.suffix.lower() != ".zip" and path not in each.parents)
+        sha256 = hash_files(path, *outside)
+    yield _vector(path.name, features, sha256, picked, request, notices)
+
+
+def read_vector(source: PathLike | gpd.GeoDataFrame, request: Request, notices: Notices) -> Vector:
+    with open_layer(source, request, notices) as layer:
+        if isinstance(layer, Raster):
+            raise InputError(f"{layer.name} is a raster, but a {request.role} must be a file of lines.")
+        return layer
+
+
+def _together(chosen: list[Sublayer], name: str) -> Features:
+    if len(chosen) == 1:
+        return chosen[0].features
+    frames = [each.features.frame for each in chosen]
+    if any(frame.crs != frames[0].crs for frame in frames):
+        systems = dict.fromkeys(describe_crs(frame.crs) if frame.crs else "none" for frame in frames)
+        raise InputError(f"{name}: those layers differ in coordinate system ({listing(systems)}). Choose one.")
+    named = (frame if frame.geometry.name == "geometry" else frame.rename_geometry("geometry") for frame in frames)
+    return Features(pd.concat(named, ignore_index=True))
+
+
+def _vector(
+    name: str, features: Features, sha256: str, sublayer: str | None, request: Request, notices: Notices
+) -> Vector:
+    frame = features.frame
+    shapes = np.array(frame.geometry.array, dtype=object)
+    table = pd.DataFrame(frame.drop(columns=frame.geometry.name)).reset_index(drop=True)
+    plane = plane_for(name, shapely.get_coordinates(shapes), frame.crs, request, notices)
+    if plane.crs.is_geographic and not request.is_route:
+        _unwrap(shapes, name, notices)
+    return Vector(name, shapes, table, plane, sha256, sublayer, features.rows)
+
+
+def _unwrap(shapes: NDArray[Any], name: str, notices: Notices) -> None:
+    """An edge from 179 to -179 degrees crosses the antimeridian, but as drawn it goes round the world."""
+    west, south, east, north = shapely.bounds(shapes).reshape(-1, 4).T
+    mended = 0
+    for row in np.flatnonzero((east - west > 340) & (north - south < 60) & (shapely.get_dimensions(shapes) > 0)):
+        parts = [shapely.get_coordinates(part)[:, 0] for part in shapely.get_parts(shapes[row])]
+        if any(((np.abs(np.diff(lon)) > 340) & (np.abs(np.diff(lon)) < 360)).any() for lon in parts):
+            shapes[row] = shapely.transform(shapes[row], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+            mended += 1
+    if mended:
+        notices.add("repaired", f"{name}: took {counted(mended, 'shape')} the short way across the antimeridian.")

@@ -1,17 +1,29 @@
-"""Tables of text: CSV with any common separator, or a DataFrame."""
+"""Tables: CSV with any common separator, a workbook's sheets, or a DataFrame."""
 
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
 
 import pandas as pd
 
-from ..problems import InputError, Notices
+from ..problems import InputError, Notices, listing, suggestion
 from .identity import PathLike, existing, hash_bytes, hash_files
-from .text import read_text
+from .request import Request
+from .text import decode_text, read_bytes
+from .workbooks import is_workbook, read_sheets
+
+Row = tuple[int, list[object]]
+IsHeader = Callable[[list[str]], bool]
+
+_MOST_TITLE_ROWS = 30
+
+# One cell of WKT can hold a whole pipeline.
+csv.field_size_limit(2**31 - 1)
 
 
 def key(name: object) -> str:
@@ -21,61 +33,99 @@ def key(name: object) -> str:
     )
 
 
+def words_of(heading: str) -> list[str]:
+    """`StartLat (deg)` as start, lat and deg."""
+    return key(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", heading)).split("_")
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows with the numbers that a spreadsheet shows for them."""
 
     name: str
     header: list[str]
-    rows: list[tuple[int, list[object]]]
+    rows: list[Row]
     sha256: str
     separator: str = ","
+    sheet: str | None = None
+
+    def column(self, at: int) -> list[object]:
+        return [cells[at] for _, cells in self.rows]
 
 
 def read_table(
-    source: PathLike | pd.DataFrame,
-    role: str,
-    is_header: Callable[[list[str]], bool],
-    needs: str,
-    notices: Notices,
+    source: PathLike | pd.DataFrame, request: Request, is_header: IsHeader, needs: str, notices: Notices
 ) -> Table:
-    """Read from the first row that `is_header` accepts, so titles above it are passed over."""
+    """The one table of a file that has such a header, or the sheet that was asked for."""
     if isinstance(source, pd.DataFrame):
-        name, header = f"the {role} table", [str(column) for column in source.columns]
-        if is_header(header):
-            rows = list(enumerate(source.to_numpy(dtype=object).tolist(), start=1))
-            return Table(name, header, rows, hash_bytes([source.to_csv(index=False).encode()]))
+        name, header = f"the {request.role} table", [str(column) for column in source.columns]
+        rows = list(enumerate(source.to_numpy(dtype=object).tolist(), start=1))
+        sha256 = hash_bytes([source.to_csv(index=False).encode()])
+        tables = [Table(name, header, rows, sha256)] if is_header(header) else []
     else:
         path = existing(source)
-        name, text = path.name, read_text(path, notices)
-        for separator in ",;\t|":
-            lines = _split(text, separator, name)
-            for at, (_, cells) in enumerate(lines[:30]):
-                if is_header(cells):
-                    return Table(name, cells, _body(name, cells, lines[at + 1 :]), hash_files(path), separator)
-    raise InputError(f"{name}: found no header row with {needs}.")
+        name, tables = path.name, read_tables(path, path.name, is_header, request.encoding, notices)
+    if not tables:
+        raise InputError(f"{name}: found no header row with {needs}.")
+    sheets = [table.sheet for table in tables if table.sheet]
+    if request.sublayer:
+        tables = [table for table in tables if (table.sheet or "").casefold() == request.sublayer.casefold()]
+        if not tables:
+            mend = suggestion(request.sublayer, sheets) or "It is not a workbook, so leave --sublayer out."
+            raise InputError(f"{name} has no sheet '{request.sublayer}' with {needs}. {mend}")
+    if len(tables) > 1:
+        raise InputError(f"{name} has several such sheets ({listing(sheets, 25)}). {request.how_to_choose(sheets[0])}")
+    return tables[0]
 
 
-def _split(text: str, separator: str, name: str) -> list[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        lines = [(number, [cell.strip() for cell in row]) for number, row in enumerate(reader, start=1)]
-    except csv.Error as error:
-        raise InputError(f"{name}, line {reader.line_num}: not valid CSV ({error}).") from None
-    return [(number, cells) for number, cells in lines if any(cells)]
+def read_tables(path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices) -> list[Table]:
+    """Each from the first row that `is_header` accepts, so titles above it are passed over."""
+    data = read_bytes(path, name)
+    sha256 = hash_files(path)
+    if is_workbook(data):
+        return [
+            Table(name, header, _body(name, header, rows), sha256, sheet=sheet)
+            for sheet, cells in read_sheets(data, name).items()
+            for rows in [_filled(cells)]
+            if (header := _header(rows, is_header))
+        ]
+    text = decode_text(data, name, notices, encoding)
+    for separator in ",;\t|":
+        rows = _filled(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+        if header := _header(rows, is_header):
+            return [Table(name, header, _body(name, header, rows), sha256, separator)]
+    return []
 
 
-def _body(name: str, header: list[str], lines: list[tuple[int, list[str]]]) -> list[tuple[int, list[object]]]:
-    rows: list[tuple[int, list[object]]] = []
+def _filled(rows: Iterable[Iterable[object]]) -> Iterator[Row]:
+    for number, row in enumerate(rows, start=1):
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        if any(cell != "" for cell in cells):
+            yield number, cells
+
+
+def _header(rows: Iterator[Row], is_header: IsHeader) -> list[str] | None:
+    """Leaves `rows` at the row after it."""
+    texts = ([str(cell) for cell in cells] for _, cells in islice(rows, _MOST_TITLE_ROWS))
+    return next(filter(is_header, texts), None)
+
+
+def _body(name: str, header: list[str], lines: Iterable[Row]) -> list[Row]:
+    rows: list[Row] = []
     for number, cells in lines:
-        if cells == header or cells[0].startswith("# "):
+        if cells == header or str(cells[0]).startswith("# "):
             continue
         if any(cells[len(header) :]):
             raise InputError(
                 f"{name}, row {number}: {len(cells)} values under {len(header)} headings. "
                 "Put quotes around a value that holds the separator."
             )
-        if any("\n" in cell and cell.count(",") + cell.count(";") >= len(header) for cell in cells):
+        if any(isinstance(cell, str) and "\n" in cell and _is_a_row(cell, len(header)) for cell in cells):
             raise InputError(f"{name}, row {number}: a quote is opened and swallows the next row. Close it.")
         rows.append((number, [*cells[: len(header)], *[""] * (len(header) - len(cells))]))
     return rows
+
+
+def _is_a_row(cell: str, width: int) -> bool:
+    later = cell.partition("\n")[2]
+    return max(map(later.count, ",;\t|")) >= max(width - 1, 1) and not cell.endswith(")")

@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from ..problems import InputError, Notices
+from .code_pages import code_page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,24 +25,31 @@ def marked_encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path, notices: Notices) -> str:
-    """A file's text, with plain line ends. What is not Unicode is read as Windows-1252, with a notice."""
+def read_bytes(path: Path, name: str, most: int = -1) -> bytes:
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(most)
     except OSError as error:
-        raise InputError(f"{path.name}: cannot be opened ({error.strerror}).") from None
-    return decode_text(data, path.name, notices)
+        raise InputError(f"{name}: cannot be opened ({error.strerror}).") from None
 
 
-def decode_text(data: bytes, name: str, notices: Notices) -> str:
+def read_text(path: Path, notices: Notices, encoding: str | None = None) -> str:
+    return decode_text(read_bytes(path, path.name), path.name, notices, encoding)
+
+
+def decode_text(data: bytes, name: str, notices: Notices, encoding: str | None = None) -> str:
+    """With plain line ends. `encoding` is the code page of text that is not Unicode."""
+    marked = marked_encoding(data)
     try:
-        text = data.decode(marked_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-        notices.add("repaired", f"{name} is not UTF-8, and was read as Windows-1252. Check its names.")
+        text = data.decode(marked)
+    except UnicodeDecodeError as error:
+        if marked != "utf-8" and error.end >= len(error.object):
+            raise InputError(f"{name} ends in the middle of a character, so it is cut short. Copy it again.") from None
+        data = data.removeprefix(codecs.BOM_UTF8)
+        text = "\0" if b"\0" in data else data.decode(code_page([data], name, encoding, notices), errors="replace")
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as plain text, such as CSV for a table.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
 
 
 def split_commas(value: object) -> object:

@@ -11,6 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Bools, Floats
+from pipeline_risk_layers.files.stations import written_stretch
 
 from ...inputs.fields import Field
 from ...inputs.model_file import built_in_constants
@@ -18,6 +19,7 @@ from ...inputs.registry import registry
 from ...models.columns import Origin
 from ...models.muhlbauer.items import lineage
 from ..details import METADATA_KEY
+from ..properties import STATION_PROPERTIES
 from ..segments import significant
 from .glossary import words
 
@@ -84,7 +86,9 @@ class Facts:
     def columns(self) -> dict[str, NDArray[Any]]:
         """All that the viewer's details show."""
         numbers = [name for name in self._rows.column_names if name.startswith(("hole.", "cost."))]
+        ends = [self[name] for each in STATION_PROPERTIES if (name := f"segment.{each}") in self._rows.column_names]
         return {
+            **({"stations": np.array(list(map(written_stretch, *ends)), dtype=object)} if ends else {}),
             **{name: self[f"segment.{name}"] for name in _SHOWN},
             **{name: self[name] for name in ("piece.from_m", "piece.to_m")},
             **{name: significant(self[name].astype(float), 4) for name in numbers},

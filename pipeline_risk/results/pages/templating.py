@@ -8,8 +8,10 @@ import orjson
 from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from pipeline_risk_layers.files.stations import written_stretch
 from pipeline_risk_layers.problems import counted
 
+from ..properties import STATION_PROPERTIES
 from ..summary import screening_label
 from .glossary import answer_title, title, words
 from .quantities import UNITS, both, dollars, fixed, number
@@ -64,6 +66,7 @@ def environment(*loaders: BaseLoader) -> Environment:
         "fixed": fixed,
         "labelled": lambda names: {name: answer_title(name) for name in names},
         "number": number,
+        "stations": lambda row: written_stretch(*map(row.get, STATION_PROPERTIES)),
         "quantity": lambda value, unit, digits=3: _in_both(*both(value, unit, digits)),
         "screening_label": screening_label,
         "script_json": script_json,

@@ -26,7 +26,7 @@ from ...inputs.values import Parser
 from ...surroundings.attached import read_each
 from ...surroundings.land_use import land_use_reader
 from ...surroundings.population import people_by_feature
-from ...surroundings.soil import soil_readers
+from ...surroundings.soil import in_tenths, soil_readers
 from ..segments import significant
 from .glossary import SURROUNDINGS
 
@@ -66,7 +66,7 @@ class Underlay:
             writer.write_batch(batch)
 
     def write_polygon_tile(self, polygons: Path, tile: Tile, path: Path) -> None:
-        """As in the scores, people in overlapping polygons add up, and otherwise the smallest polygon counts."""
+        """As in the scores, the smallest of overlapping polygons counts."""
         with pa.memory_map(str(polygons)) as file:
             batch = pa.ipc.open_file(file).get_batch(0)
         west, north, east, south = (batch[side].to_numpy() for side in _SIDES)
@@ -100,10 +100,11 @@ class Underlay:
             return np.append(read_each(distinct.tolist(), reader)[0], np.nan)[codes]
 
         if self._role == "land_use":
-            reader = land_use_reader(study.land_use_scheme, parser, self._model, Notices())[1]
+            reader = land_use_reader(study, parser, self._model, Notices())[1]
             labels, proposals = parser.labels["land_use"], [read(self._used["field"], reader)]
         else:
             fields, readers = soil_readers(layer, study.soil_field, parser, Notices())
+            readers = in_tenths(readers, self._used.get("times_ten", "").split(", "))
             found = {kind: read(field, readers[kind]) for kind, field in fields.items()}
             unknown = np.nan * next(iter(found.values()))
             rated = soil_ratings(found.get("resistivity", unknown), found.get("ph", unknown), parser, self._model)

@@ -7,11 +7,11 @@ from typing import Any
 
 from pipeline_risk.inputs.fields import Field
 from pipeline_risk.inputs.model_file import built_in_constants
-from pipeline_risk.inputs.numbers import split_quantity
 from pipeline_risk.inputs.registry import field_groups
 from pipeline_risk.inputs.units import unit_names
-from pipeline_risk.inputs.values import Parser, is_unknown
+from pipeline_risk.inputs.values import Parser, split_value
 from pipeline_risk.proposals import Column, usual_unit
+from pipeline_risk_layers.files.numbers import is_unknown
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError
 
@@ -37,7 +37,7 @@ class Control:
     @property
     def units(self) -> list[str]:
         names = unit_names(self.field.dimension)
-        unlikely = _UNLIKELY_LENGTHS[self.field.unit] if self.field.dimension == "length" else ()
+        unlikely = _UNLIKELY_LENGTHS[self.field.unit] if self.field.dimension in ("length", "diameter") else ()
         return [name for name in names if name not in unlikely or name == self.unit]
 
     @property
@@ -76,7 +76,7 @@ def _holding(field: Field, unit_in_name: str, value: Any, reader: Parser) -> Con
         if field.is_named:
             return Control(field, reader.labels[field.name][int(reader.parse(field, value))])
         if field.kind == "quantity":
-            number, unit = split_quantity(text)
+            number, unit = split_value(field, text)
             unit = usual_unit(unit or unit_in_name, field) or ""
             if field.dimension == "fraction" and not unit:
                 number, unit = 100 * number, "%"

@@ -61,6 +61,7 @@ function header(facts, view) {
     {},
     element("h2", {}, `Segment ${facts.segment_id}`),
     paragraph(`Route ${facts.route_id}, ${shown.stretch(facts.from_m, facts.to_m)}`, "quiet"),
+    facts.stations && paragraph(`Stations ${facts.stations}`, "quiet"),
     paragraph(pipe.join(" · "), "quiet"),
     view.selected.sheet.column("count")[0] > 1 &&
       paragraph("It is the highest-ranked segment of the stretch that is marked.", "quiet"),

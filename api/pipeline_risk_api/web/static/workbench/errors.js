@@ -14,7 +14,7 @@ function causeOf(message) {
     (kind === "setting" && about(name)) ||
     (kind === "column" && row((each) => find(".input", each).value === name)) ||
     (source?.dataset.role === "route" && row((each) => message.includes(`column '${each.dataset.column}'`))) ||
-    (option && about(option)) ||
+    (option && (about(option) ?? about(`${option}-${source?.dataset.role}`))) ||
     source ||
     (about(first)?.dataset.set && row((each) => find(".input", each).value === first)) ||
     about(first) ||
@@ -30,7 +30,9 @@ function inOurWords(message) {
     .replace(/^setting \w+=.*?: /, "")
     .replace(/ Name the column's unit like this: .*/, " Choose its unit here.")
     .replace(/ with settings\.soil_field, as in .*?\)\./, ".")
-    .replace(/, such as settings\.crs /, ", such as ")
+    .replace(/ Choose with settings\.sublayer .*?\.(?= To read|$)/, " Type the name of one here.")
+    .replace(/ with settings\.(?:layer_)?crs (?:\w+=)?EPSG:CODE/, " here, by its EPSG code")
+    .replace(/^where: /, "")
     .replace(/settings\.(\w+)/g, (whole, name) => (label(name) ? `“${label(name)}”` : whole))
     .replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
 }
@@ -47,6 +49,7 @@ let errors = 0;
 /** Shows it at `place`, or where the message points, or else at `otherwise`. Returns the control to mend it with. */
 export function showError(message, { place, otherwise = about("run"), owner } = {}) {
   place ??= causeOf(message) || otherwise;
+  place.hidden = false;
   const id = `error-${++errors}`;
   const note = element("p", { class: "error", role: "alert", id, "data-owner": owner }, inOurWords(message));
   if (place.matches(".source")) find(".drop", place).after(note);

@@ -31,7 +31,24 @@ export class Source {
         if (type === "drop") this.take([...event.dataTransfer.files]);
       });
     }
+    for (const hint of findAll("[data-hint]", node)) hint.addEventListener("change", () => this.reread());
     this.show();
+  }
+
+  /** Adds what the user has said about reading this file to the settings. Null removes what an earlier run had. */
+  addHints(settings) {
+    for (const { dataset, value } of findAll("[data-hint]", this.node))
+      (settings[dataset.hint] ??= {})[this.role] = (this.filled && value.trim()) || null;
+  }
+
+  /** Another layer of the file has other columns. */
+  reread() {
+    if (this.role === "route") {
+      this.routeId = null;
+      forgetMapping();
+    }
+    find(".found", this.node).replaceChildren();
+    this.preview();
   }
 
   get filled() {
@@ -50,9 +67,13 @@ export class Source {
   replace(files, stored, isSame = false) {
     if (this.role === "route") {
       // What was right for another file may be wrong for this one.
-      if (this.filled && !isSame) find("#crs").value = "";
+      if (this.filled && !isSame) find("#crs").value = find("#where").value = "";
       this.routeId = null;
       forgetMapping();
+    }
+    for (const hint of isSame ? [] : findAll("[data-hint]", this.node)) {
+      hint.value = "";
+      hint.parentElement.hidden = true;
     }
     Object.assign(this, { files, stored, kept: "" });
     find(".found", this.node).replaceChildren();
@@ -100,8 +121,11 @@ export class Source {
       const form = new FormData(),
         { signal } = (this.sending = new AbortController());
       this.addTo(form);
-      const route = { crs: find("#crs").value.trim() || null, route_id: this.routeId };
-      form.append("settings", JSON.stringify(this.role === "route" ? route : {}));
+      const typed = (id) => find(`#${id}`).value.trim() || null;
+      const route = { crs: typed("crs"), where: typed("where"), route_id: this.routeId },
+        settings = { encoding: typed("encoding"), ...(this.role === "route" && route) };
+      this.addHints(settings);
+      form.append("settings", JSON.stringify(settings));
       const onShare = (share) => this.#say(share < 1 ? `Uploading, ${Math.floor(100 * share)}%` : "Reading…");
       onShare(1);
       return upload(`workbench/preview/${this.role}`, { earlier: this.kept ? earlier : null }, form, onShare, signal);

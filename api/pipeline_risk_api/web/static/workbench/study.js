@@ -65,6 +65,7 @@ function gathered() {
   for (const control of findAll("[data-option]")) settings[control.dataset.option] = control.value.trim() || null;
   for (const source of Object.values(sources)) {
     source.addTo(body);
+    source.addHints(settings);
     if (earlier && !source.filled) (further.includes(source.role) ? settings.layer : settings)[source.role] = null;
   }
   if (sources.soil.filled) {
@@ -159,13 +160,15 @@ form.addEventListener("change", ({ target }) => {
   if (target.id === "population_field") find("#population_kind").value = "";
   target.closest(".field")?.querySelector(".guess")?.remove();
   if (target.id === "route_id") sources.route.routeId = target.value || null;
-  if (target.id === "route_id" || target.id === "crs") sources.route.preview();
+  if (["route_id", "crs", "where"].includes(target.id)) sources.route.preview();
+  if (target.id === "encoding") Object.values(sources).forEach((source) => source.reread());
 });
 // Enter in a field would start a run, which is too easy to do by accident in a long form.
 form.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || !event.target.matches("input:not([type=file])")) return;
   event.preventDefault();
-  if (event.target.id === "crs") sources.route.preview();
+  if (event.target.matches("#crs, #where, [data-hint]"))
+    event.target.dispatchEvent(new Event("change", { bubbles: true }));
 });
 // A file that misses its row would make the browser leave the page. While there is no route, it is taken for one.
 addEventListener("dragover", (event) => event.preventDefault());

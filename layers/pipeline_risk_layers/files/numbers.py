@@ -1,17 +1,34 @@
-"""Numbers and dates as people type them. What could mean two things is refused."""
+"""Numbers as people type them. What could mean two things is refused."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime
+from numbers import Real
 from typing import Literal
 
-from pipeline_risk_layers.problems import InputError
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..problems import InputError
 
 DecimalMark = Literal[".", ",", "unsure"] | None
 """What a table's other cells show. With None a dot is decimal; with `unsure`, 1.200 is refused too."""
 
 _QUANTITY = re.compile(r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)(?:e[+-]?\d+)?)\s*(.*)", re.I | re.S)
-_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%b %Y", "%B %Y")
+# Sizes in inches are halved and halved again, which tells 3/8 from a date or a pair of values.
+_FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d\d?)/(2|4|8|16|32|64)(?![\d/.,])\s*(.*)", re.S)
+_UNKNOWN = re.compile(
+    r"|unknown|unk|#?n/a|n\.?a\.?|nan|<?null>?|[-\u2013\u2014?]+|tbd|no data|not known|[-\u2212]9,?9999?([.,]0*)?", re.I
+)
+
+
+def is_unknown(value: object) -> bool:
+    if isinstance(value, str):
+        return _UNKNOWN.fullmatch(value.strip()) is not None
+    if isinstance(value, list | tuple | np.ndarray):
+        return len(value) == 0
+    return pd.api.types.is_scalar(value) and bool(pd.isna(value) or value in (-9999, -99999))
 
 
 def _grouped(number: str, mark: str) -> bool:
@@ -39,7 +56,10 @@ def decimal_mark(cells: Iterable[object], separator: str) -> DecimalMark:
 
 
 def split_quantity(text: str, decimal: DecimalMark = None) -> tuple[float, str]:
-    """`12.75 in` as its number and its unit."""
+    """`12.75 in` or `12 3/4 in` as its number and its unit."""
+    spelt = re.sub("[¼½¾⅛⅜⅝⅞]", lambda sign: " " + unicodedata.normalize("NFKC", sign[0]).replace("\u2044", "/"), text)
+    if (vulgar := _FRACTION.fullmatch(" ".join(spelt.split()))) and int(vulgar[2]) < int(vulgar[3]):
+        return int(vulgar[1] or 0) + int(vulgar[2]) / int(vulgar[3]), vulgar[4]
     parts = _split(text)
     if parts is None:
         raise InputError(f"'{text}' is not a number.")
@@ -65,30 +85,26 @@ def split_quantity(text: str, decimal: DecimalMark = None) -> tuple[float, str]:
         raise InputError(f"'{text}' is not a number.") from None
 
 
-def parse_date(value: object) -> date:
-    """A date, or a year, which counts from 1 January."""
-    if isinstance(value, date):
-        return date(value.year, value.month, value.day)
-    text = " ".join(str(value).split())
+def number_and_unit(value: object, decimal: DecimalMark = None) -> tuple[float, str]:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return float(value), ""
+    return split_quantity(str(value), decimal)
+
+
+def bare_number(value: object, decimal: DecimalMark = None) -> float:
+    """NaN for anything but a known number without a unit."""
     try:
-        if found := re.fullmatch(r"(\d{4})(?:\.0+)?", text):
-            return date(int(found[1]), 1, 1)
-        if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ].*)?|(\d{4})(\d\d)(\d\d)", text):
-            return date(*(int(part) for part in found.groups() if part))
-        if found := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?: .*)?", text):
-            first, second, year = int(found[1]), int(found[3]), int(found[4])
-            if first > 12 or first == second or found[2] == ".":
-                return date(year, second, first)
-            if second > 12:
-                return date(year, first, second)
-            raise InputError(f"'{text}' could have the day or the month first. Write it as YYYY-MM-DD.")
+        number, unit = (np.nan, "") if is_unknown(value) else number_and_unit(value, decimal)
     except InputError:
-        raise
-    except ValueError:
-        raise InputError(f"'{text}' is not a date in the calendar.") from None
-    for form in _MONTHS:
-        try:
-            return datetime.strptime(" ".join(re.split(r"[-,\s]+", text)), form).date()
-        except ValueError:
-            continue
-    raise InputError(f"'{text}' is not a date. Write a year, or YYYY-MM-DD.")
+        return np.nan
+    return np.nan if unit else number
+
+
+def bare_numbers(column: pd.Series, decimal: DecimalMark = None) -> Floats:
+    """`bare_number` for a column. Its own cells tell its decimal mark before `decimal` does."""
+    if column.dtype.kind in "fiu":
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+        return np.where(np.isin(numbers, (-9999, -99999)), np.nan, numbers)
+    codes, distinct = pd.factorize(column.map(lambda value: value if pd.api.types.is_scalar(value) else None))
+    decimal = decimal_mark(distinct, ",") or decimal
+    return np.array([*(bare_number(value, decimal) for value in distinct), np.nan])[codes]

@@ -1,0 +1,139 @@
+"""What a file, a zip or a folder holds: the reader for each format, and the sublayers that they find."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+import geopandas as gpd
+
+from ..problems import InputError, Notices, listing
+from . import ssurgo
+from .archives import files_in
+from .coordinates import NEEDED, TEXT_SUFFIXES, table_sublayers
+from .geojson import GEOJSON_SUFFIXES, geojson_sublayer, is_metadata
+from .identity import RASTER_SUFFIXES
+from .kml import kml_sublayer
+from .ogr import drawing_sublayers, ogr_sublayers
+from .request import RASTER, Request
+from .shapefiles import shapefile_sublayer
+from .sublayers import Features, Member, Sublayer, guarded
+from .workbooks import WORKBOOK_SUFFIXES
+
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
+_PARQUET = (".parquet", ".geoparquet")
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+_DATA_SETS = (
+    *(".shp", ".gpkg", ".kml", ".kmz", ".gpx", ".fgb", ".dxf", ".tab", ".mif", ".gml", *GEOJSON_SUFFIXES, *_PARQUET),
+    *(*TABLE_SUFFIXES, *sorted(RASTER_SUFFIXES - {".vrt"})),
+)
+_PARTS = (*_SHAPEFILE_PARTS, ".tfw", ".tifw", ".wld", ".hdr", ".aux.xml", ".ige", ".dat", ".map", ".id", ".mid", ".xsd")
+_NOT_READ = {
+    **dict.fromkeys((".7z", ".rar", ".gz", ".tgz", ".tar"), "Unpack it, or make a zip of it"),
+    **dict.fromkeys((".dwg", ".dgn"), "Save it as DXF"),
+    **dict.fromkeys((".mdb", ".lyr", ".lyrx", ".mxd", ".aprx", ".qgs", ".qgz"), "Export its features as GeoPackage"),
+}
+
+
+def main_file(path: Path) -> Path:
+    """Any part of a shapefile stands for the whole."""
+    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+        return path
+    if found := next((each for each in map(path.with_suffix, (".shp", ".SHP")) if each.exists()), None):
+        return found
+    raise InputError(f"{path.name} is one part of a shapefile, and its .shp file is not beside it.")
+
+
+@contextmanager
+def sublayers_of(path: Path, request: Request, notices: Notices) -> Iterator[list[Sublayer]]:
+    """At least one. What was unpacked for them is deleted afterwards."""
+    suffix = path.suffix.lower()
+    if suffix == ".zip" or (path.is_dir() and suffix != ".gdb"):
+        with tempfile.TemporaryDirectory() as scratch:
+            yield _in_archive(path, Path(scratch), request, notices)
+        return
+    if suffix in _NOT_READ:
+        raise InputError(f"{path.name}: a {suffix} file cannot be read here. {_NOT_READ[suffix]}.")
+    member = Member(path, path.name, path.name)
+    found = [ssurgo.survey_sublayer([member], request)] if ssurgo.tables_of(member) else _in(member, request, notices)
+    if not found and suffix in TABLE_SUFFIXES:
+        raise InputError(f"{path.name}: found no header row that names the columns of {NEEDED}.")
+    if not found:
+        raise InputError(f"{path.name} holds no geometry. Give a GIS file, such as a shapefile or GeoJSON.")
+    yield found
+
+
+def _in(member: Member, request: Request, notices: Notices) -> list[Sublayer]:
+    suffix = member.path.suffix.lower()
+    with guarded(member, notices):
+        if suffix in RASTER_SUFFIXES:
+            return [Sublayer(member, member.stem, None, RASTER)]
+        if suffix == ".shp":
+            return [shapefile_sublayer(member, request)]
+        if suffix in GEOJSON_SUFFIXES:
+            return [geojson_sublayer(member, request)]
+        if suffix in (".kml", ".kmz"):
+            return [kml_sublayer(member, request)]
+        if suffix in _PARQUET:
+            return [Sublayer(member, member.stem, lambda _: Features(gpd.read_parquet(member.path)))]
+        if suffix in TABLE_SUFFIXES:
+            return table_sublayers(member, request, notices)
+        return drawing_sublayers(member, notices) if suffix == ".dxf" else ogr_sublayers(member, request)
+
+
+def _geodatabase(name: str) -> bool:
+    return PurePosixPath(name).parent.suffix.lower() == ".gdb"
+
+
+def _in_archive(path: Path, scratch: Path, request: Request, notices: Notices) -> list[Sublayer]:
+    files = files_in(
+        path, path.name, scratch, lambda name: name.lower().endswith((*_DATA_SETS, *_PARTS)) or _geodatabase(name)
+    )
+    sets = {name: file for name, file in files.items() if file and name.lower().endswith(_DATA_SETS)}
+    sets |= {
+        str(PurePosixPath(name).parent): file.parent for name, file in files.items() if file and _geodatabase(name)
+    }
+    members = [Member(file, name, f"{path.name} ({name})") for name, file in sets.items()]
+    if surveys := [member for member in members if ssurgo.tables_of(member)]:
+        if request.role in (None, "soil") and not request.sublayer:
+            return [ssurgo.survey_sublayer(surveys, request)]
+        members = [member for member in members if member.path.parent.name != "tabular"]
+    found = [each for member in members for each in _in_member(member, request, notices)]
+    if not found:
+        raise InputError(_why_nothing(path.name, list(files)))
+    if others := [name for name in files if name.lower().endswith(tuple(_NOT_READ))]:
+        notices.add("warning", f"{path.name} also holds {listing(others)}, which may have features but were NOT READ.")
+    shapefiles = {name.lower()[:-4] for name in files if name.lower().endswith(".shp")}
+    if orphans := [name for name in files if name.lower().endswith(".shx") and name.lower()[:-4] not in shapefiles]:
+        notices.add("warning", f"{path.name} has no .shp file for {listing(orphans)}, so those features are MISSING.")
+    uses = Counter(each.name.casefold() for each in found)
+    for each in found:
+        if uses[each.name.casefold()] > 1:
+            each.name = each.member.name + ("" if each.name == each.member.stem else f"/{each.name}")
+    return found
+
+
+def _in_member(member: Member, request: Request, notices: Notices) -> list[Sublayer]:
+    """Archives are full of notes and legends, so what such a file says of itself counts only if it is read."""
+    if is_metadata(member):
+        return []
+    own = Notices()
+    try:
+        found = _in(member, request, own)
+    except InputError as error:
+        if member.path.suffix.lower() not in TABLE_SUFFIXES or ", row " in str(error):
+            raise
+        notices.add("skipped", str(error))
+        return []
+    for each in found:
+        each.notices.extend(own)
+    return found
+
+
+def _why_nothing(title: str, names: list[str]) -> str:
+    if any(name.lower().endswith(".gdbtable") for name in names):
+        return f"{title} holds the files of a geodatabase. Zip the .gdb folder itself."
+    if any(name.lower().endswith((".dbf", ".shx")) for name in names):
+        return f"{title} holds parts of a shapefile ({listing(names)}), but not its .shp file. Zip all of its parts."
+    return f"{title} holds no shapefile or other geodata, {f'only {listing(names)}' if names else 'and is empty'}."

@@ -1,0 +1,78 @@
+"""GeoJSON, its one-feature-a-line form, and Esri JSON."""
+
+import json
+import re
+from typing import Any
+
+import geopandas as gpd
+
+from ..problems import InputError, Notices
+from .ogr import read_frame, with_measures
+from .request import Request
+from .sublayers import Features, Member, Sublayer
+from .text import decode_text, read_bytes
+
+GEOJSON_SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons")
+
+_PAGED = "exceededTransferLimit"
+_BETWEEN = re.compile(r"[\s\x1e]*")
+
+
+def is_metadata(member: Member) -> bool:
+    """Downloads often describe themselves in a JSON file."""
+    data = read_bytes(member.path, member.title).replace(b"\0", b"") if member.path.suffix.lower() == ".json" else None
+    return data is not None and not re.search(rb'"(features|coordinates)"\s*:\s*\[', data)
+
+
+def geojson_sublayer(member: Member, request: Request) -> Sublayer:
+    def load(notices: Notices) -> Features:
+        text = decode_text(read_bytes(member.path, member.title), member.title, notices, request.encoding)
+        return Features(_read(text.strip(), member.title, request, notices))
+
+    return Sublayer(member, member.stem, load)
+
+
+def _read(text: str, title: str, request: Request, notices: Notices) -> gpd.GeoDataFrame:
+    documents = _documents(text, title)
+    first = documents[0] if isinstance(documents[0], dict) else {}
+    crs, features = first.get("crs"), first.get("features") if len(documents) == 1 else documents
+    # GDAL would fetch the address.
+    if isinstance(crs, dict) and str(crs.get("type")).lower().startswith(("link", "url")):
+        raise InputError(f"{title}: its coordinate system is a link, which is not followed. Name it by its EPSG code.")
+    if len(documents) > 1 and "features" in first:
+        raise InputError(f"{title} holds several collections, one after another. Save them as one.")
+    if first.get(_PAGED) or _part(first, "properties").get(_PAGED):
+        notices.add("warning", f"{title} is only the first page of a server's answer, so features are MISSING.")
+    # GDAL takes only UTF-8, and would ask the server for the next page.
+    data = text.encode(errors="replace").replace(f'"{_PAGED}"'.encode(), b'"paged"')
+    frame = read_frame(data, title)
+    # GDAL passes over a malformed feature, or a malformed geometry, without a word.
+    if isinstance(features, list) and len(features) > len(frame):
+        raise InputError(
+            f"{title}: only {len(frame)} of its {len(features)} features can be read. "
+            'Each needs "type": "Feature", spelt exactly so.'
+        )
+    if isinstance(features, list) and len(features) == len(frame):
+        for row in frame.index[frame.geometry.isna()]:
+            if _part(features[row], "geometry").get("coordinates"):
+                raise InputError(f"{title}, feature {row + 1}: its geometry is not valid GeoJSON. Mend or remove it.")
+    return with_measures(frame, data, title, notices) if request.is_route else frame
+
+
+def _part(document: object, name: str) -> dict[str, Any]:
+    part = document.get(name) if isinstance(document, dict) else None
+    return part if isinstance(part, dict) else {}
+
+
+def _documents(text: str, title: str) -> list[Any]:
+    """Without their decimals, which take the most memory and are not needed."""
+    decoder, documents, at = json.JSONDecoder(strict=False, parse_float=lambda _: None), list[Any](), 0
+    try:
+        while (at := _BETWEEN.match(text, at).end()) < len(text) or not documents:  # type: ignore[union-attr]
+            document, at = decoder.raw_decode(text, at)
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        ends = error.pos >= len(text) - 1 or error.msg.startswith("Unterminated")
+        cause = "it is empty or cut short" if ends else f"see line {error.lineno}, column {error.colno}"
+        raise InputError(f"{title} is not valid JSON: {cause}. Export it again.") from None
+    return documents

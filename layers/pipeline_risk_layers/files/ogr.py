@@ -1,0 +1,105 @@
+"""Layers that GDAL reads."""
+
+import io
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pyogrio
+import shapely
+from pyproj import CRS
+
+from ..problems import InputError, Notices, counted
+from .identity import beside
+from .request import KINDS, Request
+from .sublayers import Features, Member, Sublayer
+from .text import read_text
+
+_DECLARED = dict(zip(("Point", "LineString", "Polygon"), KINDS, strict=True))
+# GDAL shows the vertices of a GPX file's lines a second time, as these.
+_GPX_VERTICES = ("route_points", "track_points")
+_WITH_MEASURES = (".shp", ".gpkg", ".gdb", ".fgb", ".sqlite")
+
+
+def declared_kind(geometry_type: str) -> str | None:
+    return next((kind for word, kind in _DECLARED.items() if word in geometry_type), None)
+
+
+def ogr_sublayers(member: Member, request: Request) -> list[Sublayer]:
+    path, suffix = member.path, member.path.suffix.lower()
+    layers = [
+        (name, kind)
+        for name, kind in pyogrio.list_layers(path)
+        if kind and not (suffix == ".gpx" and name in _GPX_VERTICES)
+    ]
+
+    def load(layer: str, notices: Notices) -> Features:
+        frame = read_frame(path, member.title, layer=layer)
+        if request.is_route and suffix in _WITH_MEASURES:
+            frame = with_measures(frame, path, member.title, notices, layer=layer)
+        return Features(frame)
+
+    def holds(layer: str, kind: str) -> str | None:
+        empty = len(layers) > 1 and not pyogrio.read_info(path, layer=layer, force_feature_count=True)["features"]
+        return "" if empty else declared_kind(kind)
+
+    return [Sublayer(member, name, partial(load, name), holds(name, kind)) for name, kind in layers]
+
+
+def drawing_sublayers(member: Member, notices: Notices) -> list[Sublayer]:
+    """A drawing's own layers, since it holds roads, borders and a title block as well as the pipe."""
+    frame = read_frame(member.path, member.title)
+    if "Layer" not in frame:
+        raise InputError(f"{member.title} is not a DXF drawing. Save it again as ASCII DXF.")
+    if "PaperSpace" in frame and (on_paper := frame["PaperSpace"].eq(1).fillna(False)).any():
+        notices.add("skipped", f"{member.title}: left out {counted(on_paper.sum(), 'shape')} of the paper layout.")
+        frame = frame[~on_paper]
+    frame = frame[["Layer", "geometry"]].set_crs(crs_beside(member, notices), allow_override=True)
+
+    def load(layer: str, _: Notices) -> Features:
+        return Features(frame[frame["Layer"] == layer])
+
+    return [Sublayer(member, name, partial(load, name)) for name in frame["Layer"].dropna().unique()]
+
+
+def crs_beside(member: Member, notices: Notices) -> CRS | None:
+    """For a format that has no place for its coordinate system, a .prj file of the same name."""
+    prj = beside(member.path, ".prj")
+    return CRS.from_wkt(read_text(prj, notices).strip()) if prj else None
+
+
+def read_frame(source: Path | bytes, title: str, **options: Any) -> gpd.GeoDataFrame:
+    """With unclosed rings closed. A layer that gives fewer features than it claims is refused."""
+    frame = pyogrio.read_dataframe(_handed(source), on_invalid="fix", **options)
+    if isinstance(source, Path) and source.suffix.lower() in (".fgb", ".gpkg", ".gdb"):
+        claimed = pyogrio.read_info(source, layer=options.get("layer"))["features"]
+        if claimed > len(frame):
+            raise InputError(f"{title} is damaged: only {len(frame):,} of its {claimed:,} features can be read.")
+    if not isinstance(frame, gpd.GeoDataFrame):
+        raise InputError(f"{title} holds no geometry. Give a GIS file, such as a shapefile or GeoJSON.")
+    return frame
+
+
+def with_measures(
+    frame: gpd.GeoDataFrame, source: Path | bytes, title: str, notices: Notices, **options: Any
+) -> gpd.GeoDataFrame:
+    """pyogrio drops M values, except from geometry that it hands over as Arrow."""
+    described, table = pyogrio.read_arrow(_handed(source), columns=[], **options)
+    blobs = table[described["geometry_name"] or "wkb_geometry"].to_numpy(zero_copy_only=False)
+    # In ISO WKB, a type from 2000 has M, and one that ends in 8 or more has curves, which GEOS does not take.
+    types = np.array([int.from_bytes(blob[1:5], "little" if blob[0] else "big") if blob else 0 for blob in blobs])
+    measured, curved = (types >= 2000) & (types < 4000), types % 1000 >= 8
+    if not measured.any() or len(blobs) != len(frame):
+        return frame
+    if (measured & curved).any():
+        lost = counted((measured & curved).sum(), "curved feature")
+        notices.add("warning", f"{title}: the M values of {lost} cannot be read. Save the curves as straight lines.")
+    shapes = np.array(frame.geometry.array, dtype=object)
+    shapes[measured & ~curved] = shapely.from_wkb(blobs[measured & ~curved], on_invalid="ignore")
+    return frame.set_geometry(gpd.GeoSeries(shapes, index=frame.index, crs=frame.crs))
+
+
+def _handed(source: Path | bytes) -> Path | io.BytesIO:
+    return io.BytesIO(source) if isinstance(source, bytes) else source

@@ -1,0 +1,253 @@
+"""Where an event table's rows lie: by our chainage from a route's start, or by the operator's stationing."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.files.numbers import DecimalMark, is_unknown
+from pipeline_risk_layers.files.stations import MARKERS, Station, parse_station
+from pipeline_risk_layers.files.tables import Table, key, words_of
+from pipeline_risk_layers.joining import Network, id_text
+from pipeline_risk_layers.problems import InputError, Level, Notices, listing, suggestion
+from pipeline_risk_layers.stationing import METRES_IN
+
+from ..segmentation import SLIVER_M
+from .units import find_unit, unit_names
+
+_ENDS = {
+    **dict.fromkeys(("from", "start", "begin", "beg", "dari", "awal"), 0),
+    **dict.fromkeys(("to", "end", "sampai", "akhir"), 1),
+}
+_OURS = ("chainage", "ch", "distance", "dist")
+_THEIRS = {**MARKERS, **dict.fromkeys(("stationing", "measure", "meas"), "")}
+_NAME_UNIT = "Name the unit in the headings, as in from_station_ft or from_station_m."
+_PAST_THE_END = "runs past the end of its route, and stops there."
+
+
+@dataclass(frozen=True)
+class End:
+    """The column of one end of the events."""
+
+    at: int
+    unit: str
+    is_station: bool
+    is_named_ours: bool
+
+
+@dataclass(frozen=True)
+class Event:
+    """As positions. A row gives several where it runs over a gap or a jump in the stationing."""
+
+    start: float
+    end: float
+    index: int
+    row: int
+
+
+def end_columns(header: list[str]) -> list[End]:
+    """From and to, or nothing. Where a table has both kinds, the stations are used."""
+    found: dict[tuple[bool, int], End] = {}
+    for at, name in enumerate(header):
+        words = words_of(name)
+        if len(words) == 1 and words[0] not in _ENDS and (joined := _run_together(words[0])):
+            words = joined
+        ends = [word for word in words if word in _ENDS]
+        kinds = [word for word in words if word in (*_OURS, *_THEIRS) and word != "km"]
+        unit = " ".join(word for word in words if word not in (*ends, *kinds))
+        if len(ends) == 1 and len(kinds) < 2 and (not unit or find_unit(unit, "length")):
+            is_ours = bool(kinds) and kinds[0] in _OURS
+            end = End(
+                at, unit or "".join(_THEIRS.get(kind, "") for kind in kinds), bool(kinds) and not is_ours, is_ours
+            )
+            found.setdefault((end.is_station, _ENDS[ends[0]]), end)
+    pairs = ([found[kind, 0], found[kind, 1]] for kind in (True, False) if {(kind, 0), (kind, 1)} <= found.keys())
+    return next(pairs, [])
+
+
+def _run_together(word: str) -> list[str]:
+    """BEGSTATION, or fromkm."""
+    for end in _ENDS:
+        rest = word.removeprefix(end)
+        if rest != word and rest in (*_OURS, *_THEIRS, "m", "ft", "mi"):
+            return [end, rest]
+    return []
+
+
+def route_column(header: list[str], id_column: str | None) -> int | None:
+    keys = [key(name) for name in header]
+    return next(
+        (keys.index(name) for name in ("route_id", "routeid", key(id_column or "route"), "route") if name in keys), None
+    )
+
+
+class Placer:
+    def __init__(self, table: Table, network: Network, ends: list[End], decimal: DecimalMark) -> None:
+        self._table, self._network, self._ends, self._decimal = table, network, ends, decimal
+        self._routes, self._stationing = network.routes, network.stationing
+        self._named: dict[str, list[int]] = defaultdict(list)
+        ids = set(self._routes.ids)
+        self._wholes = set()
+        for at, name in enumerate(self._routes.ids):
+            self._named[name].append(at)
+            whole = re.sub(r"~\d+$", "", name)
+            self._wholes.add(name if whole in ids else whole)
+            if whole not in ids:
+                self._named[whole].append(at)
+        self._series = cache(self._series_of)
+        self._doubts: dict[tuple[Level, str], list[int]] = defaultdict(list)
+        self._reached: list[float] = []
+
+    def events(self, route_at: int | None, notices: Notices) -> list[Event]:
+        """In order along the routes."""
+        table, events = self._table, []
+        if route_at is None and len(self._wholes) > 1:
+            raise InputError(
+                f"{table.name} needs a route_id column, since there are routes {listing(self._routes.ids)}."
+            )
+        for index, (row, cells) in enumerate(table.rows):
+            try:
+                name = min(self._wholes) if route_at is None else id_text(cells[route_at])
+                if name in self._network.left_out:
+                    self._doubts["skipped", "is for a route that --where leaves out."].append(row)
+                    continue
+                stretches = self._stretches(self._known(name), cells, row)
+            except InputError as error:
+                raise InputError(f"{table.name}, row {row}: {error}") from None
+            if sum(end - start for start, end in stretches) < SLIVER_M:
+                short = f"under {SLIVER_M:g} m long, so too short to make a segment."
+                self._doubts["warning", f"{short} If its unit is wrong, name the right one, as in from_km."].append(row)
+            events += [Event(start, end, index, row) for start, end in stretches]
+        for (level, doubt), rows in self._doubts.items():
+            notices.add(level, f"{table.name}, row {listing(dict.fromkeys(rows))}: {doubt}")
+        if self._reached and max(self._reached) < 0.002:
+            notices.add(
+                "warning",
+                f"{table.name}: every event lies in the first 0.2% of its route. Chainages are read as metres; if they "
+                "are not, name their unit, as in from_km.",
+            )
+        return sorted(events, key=lambda event: event.start)
+
+    def _known(self, name: str) -> str:
+        if name in self._named:
+            return name
+        if len(alike := [known for known in self._named if known.casefold() == name.casefold()]) == 1:
+            return alike[0]
+        raise InputError(
+            f"there is no route '{name}'. {suggestion(name, self._routes.ids)} "
+            "Routes are named by the --route-id column, or else numbered from 1."
+        )
+
+    def _stretches(self, name: str, cells: list[object], row: int) -> list[tuple[float, float]]:
+        if any(is_unknown(cells[end.at]) for end in self._ends):
+            raise InputError("both 'from' and 'to' are needed.")
+        given = [parse_station(cells[end.at], self._decimal) for end in self._ends]
+        # A bare 0 beside 12+50 is written as that is.
+        like = next((each for each in given if each.marked), Station(0))
+        given = [
+            each if each.marked or each.unit else Station(each.number, like.unit, like.customary) for each in given
+        ]
+        is_station = self._ends[0].is_station or (like.marked and not self._ends[0].is_named_ours)
+        has_stations = any(self._series(route) for route in self._named[name])
+        if is_station and has_stations:
+            return self._by_station(name, sorted(map(self._in_stations, given, self._ends)), row)
+        if is_station:
+            self._doubts["note", "its route has no M values, so stations count from the route's start."].append(row)
+        elif has_stations and not self._ends[0].is_named_ours:
+            self._doubt_chainage(name, row)
+        return [self._by_chainage(name, given, row)]
+
+    def _doubt_chainage(self, name: str, row: int) -> None:
+        route, stationing = self._named[name][0], self._stationing
+        start, end = self._routes.bounds[route : route + 2]
+        assert stationing
+        stations = np.append(stationing.at(np.array([start])), stationing.at(np.array([end]), ending=True))
+        if stationing.unit != "m" or not np.allclose(stations, [0, end - start], atol=5, rtol=0):
+            self._doubts[
+                "warning",
+                "read as distances from the route's start, NOT by its M values. Name the columns from_station and "
+                "to_station for those, or from_chainage and to_chainage to confirm this.",
+            ].append(row)
+
+    def _metres_in(self, unit: str) -> float:
+        if found := find_unit(unit, "length"):
+            return found.scale
+        raise InputError(f"'{unit}' is not a unit of length. {suggestion(unit, unit_names('length'))}")
+
+    def _unit(self, station: Station, end: End) -> str:
+        """Under from_km, 12+300 is still 12,300 m."""
+        long = station.customary and end.unit and self._metres_in(end.unit) > 1
+        return station.unit or ({"km": "m"}.get(end.unit, station.customary) if long else end.unit)
+
+    def _by_chainage(self, name: str, given: list[Station], row: int) -> tuple[float, float]:
+        if len(routes := self._named[name]) > 1:
+            parts = listing(self._routes.ids[route] for route in routes)
+            raise InputError(f"gaps or branches split route '{name}'. Name one of its parts as its route_id: {parts}.")
+        first, last = self._routes.bounds[routes[0] : routes[0] + 2]
+        units = list(map(self._unit, given, self._ends))
+        if not all(units) and (customary := given[1].customary):
+            if customary == "ft" and abs(given[1].number / (last - first) - 1) < 0.02:
+                raise InputError("its stations fit the route as metres, though 1+00 is usually 100 ft. " + _NAME_UNIT)
+            meaning = "1+00 is read as 100 ft" if customary == "ft" else "1+000 is read as 1,000 m"
+            self._doubts["repaired", f"{meaning}. If that is wrong, name the unit, as in from_station_m."].append(row)
+        elif not all(units) and self._ends[0].is_station:
+            raise InputError(f"route {name} has no M values, so its stations have no unit. {_NAME_UNIT}")
+        start, end = (
+            each.number * self._metres_in(unit or each.customary or "m")
+            for each, unit in zip(given, units, strict=True)
+        )
+        if not 0 <= start < end < np.inf:
+            raise InputError(f"'to' ({end:g} m) must be beyond 'from' ({start:g} m), and neither before the start.")
+        if start >= last - first:
+            raise InputError(f"it starts at {start:g} m, but route {name} is {last - first:.1f} m long.")
+        if end > last - first + SLIVER_M:
+            self._doubts["warning", _PAST_THE_END].append(row)
+        self._reached.append(end / (last - first) if units[1] in ("", "m") else 1)
+        return first + start, min(first + end, last)
+
+    def _in_stations(self, station: Station, end: End) -> float:
+        """In the unit of the route's M values."""
+        own, unit = self._stationing and self._stationing.unit, self._unit(station, end)
+        if not unit and station.customary and own and own != station.customary:
+            if own in ("m", "ft"):
+                raise InputError(
+                    f"it is written as for {station.customary}, but the M values are in {own}. {_NAME_UNIT}"
+                )
+            unit = station.customary
+        if unit and not own:
+            raise InputError("the unit of the route's M values cannot be told, so give its stations as bare numbers.")
+        return station.number * self._metres_in(unit) / METRES_IN[own] if unit and own else station.number
+
+    def _series_of(self, route: int) -> list[tuple[Floats, Floats]]:
+        return self._stationing.series(*self._routes.bounds[route : route + 2]) if self._stationing else []
+
+    def _by_station(self, name: str, ends: list[float], row: int) -> list[tuple[float, float]]:
+        series = [each for route in self._named[name] for each in self._series(route)]
+        low, high = min(stations[0] for stations, _ in series), max(stations[-1] for stations, _ in series)
+        if ends[0] == ends[1]:
+            raise InputError(f"'from' and 'to' are the same station, {ends[0]:.10g}.")
+        stretches, holding = [], np.zeros(2)
+        for stations, positions in (each for each in series if each[0][0] < ends[1] and each[0][-1] > ends[0]):
+            places = np.interp(ends, stations, positions)
+            stretches.append((places.min(), places.max()))
+            # Where two series merely meet, only the one that the event goes on into holds its end.
+            if np.ptp(places) > SLIVER_M:
+                holding += [ends[0] >= stations[0], ends[1] <= stations[-1]]
+        if not stretches:
+            raise InputError(
+                f"route {name} has no stations from {ends[0]:.10g} to {ends[1]:.10g}. Its own run from {low:.10g} to "
+                f"{high:.10g}{' ' + self._stationing.unit if self._stationing and self._stationing.unit else ''}."
+            )
+        if (holding > 1).any():
+            raise InputError(
+                f"station {ends[int(np.argmax(holding))]:.10g} occurs more than once on route {name}, as after a "
+                "station equation or on a branch. Place this row by from_chainage and to_chainage, or give each "
+                "series its own --route-id."
+            )
+        slack = SLIVER_M * (high - low) / sum(abs(positions[-1] - positions[0]) for _, positions in series)
+        if ends[0] < low - slack or ends[1] > high + slack:
+            self._doubts["warning", _PAST_THE_END].append(row)
+        return stretches

@@ -1,0 +1,186 @@
+"""Routes and layers as tables. Angles are worked by hand, and lengths are from pyproj's Geod."""
+
+import datetime
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pyproj import Geod
+
+from pipeline_risk import InputError
+from pipeline_risk_layers.files.angles import LAT, LON, parse_angle
+from scenes import PLANE, assess, at, frame, lengths, line, messages, piece, refusal, written
+
+# 7 + 14.519 / 60, and so on.
+START, END = (112.685316667, -7.241983333), (112.686083333, -7.257266667)
+LENGTH_M = round(Geod(ellps="WGS84").inv(*START, *END)[2], 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "degrees", "axis"),
+    [
+        ("07°14.519'LS", -7.241983333, LAT),
+        ("112°41.119' BT", 112.685316667, LON),
+        ("29°30'15\"N", 29.504166667, LAT),
+        ("W 95 30 36", -95.51, LON),
+        ("29º 30\u2019 15,5\u201d N", 29.504305556, LAT),
+        ("29d30m15s", 29.504166667, None),
+        ("29d30m15s S", -29.504166667, LAT),
+        ("29-30-15S", -29.504166667, LAT),
+        ("-0:30:00", -0.5, None),
+        ("-7.25 S", -7.25, LAT),
+        ("5.5E", 5.5, LON),
+    ],
+)
+def test_angles(text, degrees, axis):
+    assert parse_angle(text) == (pytest.approx(degrees, abs=1e-9), axis)
+
+
+@pytest.mark.parametrize("text", ["7°61'S", "7.5°30'S", "-7 N", "7 O", "N 7 S", "7 30 15 2", ""])
+def test_bad_angles(text):
+    with pytest.raises(InputError):
+        parse_angle(text)
+
+
+@settings(max_examples=300)
+@given(
+    st.integers(0, 179),
+    st.integers(0, 59),
+    st.integers(0, 5999),
+    st.sampled_from([("E", 1), ("W", -1), ("BT", 1), ("bb", -1)]),
+    st.sampled_from(["{d}°{m}'{s}\"{h}", "{h}{d:03}° {m:02}\u2032 {s}\u2033", "{d} {m} {s} {h}", "{d}:{m}:{s}{h}"]),
+    st.sampled_from(".,"),
+)
+def test_any_angle_is_read_as_it_was_written(degrees, minutes, hundredths, hemisphere, form, mark):
+    text = form.format(d=degrees, m=minutes, s=f"{hundredths / 100:.2f}".replace(".", mark), h=hemisphere[0])
+    assert parse_angle(text) == (pytest.approx(hemisphere[1] * (degrees + minutes / 60 + hundredths / 360_000)), LON)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lon,lat\n112.685316667,-7.241983333\n112.686083333,-7.257266667",
+        "Jalur gas\n\nNo;LINTANG;BUJUR\n1;07°14.519'LS;112°41.119' BT\n\n2;07°15.436'LS;112°41.165' BT\n",
+        "Latitude (deg);Longitude (deg)\r\n-7,241983333;112,685316667\r\n-7,257266667;112,686083333\r\n",
+        "X\tY\tZ\n112.685316667\t-7.241983333\t4\n112.686083333\t-7.257266667\t5",
+        "LS,BT\n7.241983333,112.685316667\n7.257266667,112.686083333",
+        "lat,N/S,lon,E/W\n7.241983333,S,112.685316667,E\n7.257266667,S,112.686083333,E",
+        "lat_deg,lat_min,lon_deg,lon_min\n-7,14.519,112,41.119\n-7,15.436,112,41.165",
+        "seq,lon,lat\n2,112.686083333,-7.257266667\n1,112.685316667,-7.241983333",
+        "StartLat,StartLon,EndLat,EndLon\n-7.241983333,112.685316667,-7.257266667,112.686083333",
+        'id,WKT\n7,"LINESTRING (112.685316667 -7.241983333, 112.686083333 -7.257266667)"',
+        "geom|name\nSRID=4326;LINESTRING Z (112.685316667 -7.241983333 1,112.686083333 -7.257266667 2)|a",
+    ],
+)
+def test_tables_of_the_same_line(tmp_path, text):
+    assessment = assess(written(tmp_path / "line.csv", text.encode("utf-8-sig")))
+    assert lengths(assessment) == {"1": LENGTH_M}
+    assert assessment.segments.geometry[0].coords[0] == pytest.approx(START, abs=1e-7)
+    assert messages(assessment, "warning") == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon\n112.685316667,-7.241983333\n112.686083333,-7.257266667",
+        "x,y\n07°14.519'LS,112°41.119' BT\n112°41.165' BT,07°15.436'LS",
+        'wkt\n"LINESTRING (-7.241983333 112.685316667, -7.257266667 112.686083333)"',
+    ],
+)
+def test_swapped_coordinates_are_caught(tmp_path, text):
+    assessment = assess(written(tmp_path / "line.csv", text))
+    assert lengths(assessment) == {"1": LENGTH_M}
+    assert "swapped" in messages(assessment, "warning")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("lon,lat\n-96.1,29.5\n29.6,-96.2\n-96.3,29.7", "row 3: longitude 29.6 and latitude -96.2"),
+        ("lon,lat\n5,50\n5.1,fifty", "row 3, column 'lat': 'fifty' is not a coordinate"),
+        ("lon,lat\n5N,50N\n6N,51N", "row 2: one coordinate must be north or south"),
+        ("lon,lat\n5,50", "no route has two rows"),
+        ("lon,lat\n", "no rows"),
+        ("5,50\n5.1,50", "found no header row"),
+        ("x,y\n500000,5540000\n501000,5540000", "no coordinate system (CRS); it spans x 500000 to 501000"),
+        ("x,y\n0,0\n40,30\n80,60", "no coordinate system"),
+        ('wkt\n"LINESTRING (5 50, 5.1 50)"\n"LINESTRING (5 50, 5.1"', "row 3: 'LINESTRING (5 50, 5.1...' is not valid"),
+    ],
+)
+def test_bad_tables(tmp_path, text, cause):
+    assert cause in refusal(written(tmp_path / "line.csv", text))
+
+
+def table(tmp_path, text, **options):
+    return assess(written(tmp_path / "line.csv", text), crs=PLANE, **options)
+
+
+def test_a_rows_values_hold_to_the_next_row(tmp_path):
+    text = "x,y,diameter_in,status\n0,0,8,on\n300,0,10,off\n500,0,12,on\n1000,0,99,on"
+    assessment = table(tmp_path, text)
+    assert [at(assessment, x).diameter_mm for x in (299, 301, 999)] == [203.2, 254, 304.8]
+    assert lengths(table(tmp_path, text, where="status = on")) == {"1~1": 300, "1~2": 500}
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels", "routes"),
+    [("Line name", "A,A,B,B", ["A", "B"]), ("route_id", "A,,B,", ["A", "B"]), ("seq", "1,2,1,2", ["1~1", "1~2"])],
+)
+def test_the_way_between_two_lines_is_not_pipe(tmp_path, heading, labels, routes):
+    rows = map(",".join, zip(["0,0", "100,0", "0,900", "200,900"], labels.split(","), strict=True))
+    assert lengths(table(tmp_path, "\n".join([f"x,y,{heading}", *rows]))) == dict(zip(routes, (100, 200), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("x,y,tramo\n0,0,a\n100,0,a\n0,900,b\n200,900,b", "give --route-id tramo"),
+        ("x,y\n0,0\n50,0\n100,0\n150,90000\n200,0\n250,0", "jumps up to 90.0 km, to rows 5, 6"),
+        ("x,y\n0,0\n300,0\n100,0\n400,0\n200,0", "may be out of order"),
+    ],
+)
+def test_a_line_that_looks_wrong_is_doubted(tmp_path, text, doubt):
+    assert doubt in messages(table(tmp_path, text), "warning")
+
+
+def test_rows_without_a_place_are_skipped_by_number(tmp_path):
+    text = "lon,lat,note\n112.685316667,-7.241983333,\n0,0,no fix\n112.686083333,-7.257266667,\n,N/A,Total"
+    assessment = assess(written(tmp_path / "line.csv", text))
+    assert lengths(assessment) == {"1": LENGTH_M}
+    assert "rows with no place (rows 3, 5)" in messages(assessment, "skipped")
+
+
+def test_a_long_cell_of_wkt(tmp_path):
+    assert lengths(table(tmp_path, f'wkt\n"{line().segmentize(0.07).wkt}"')) == {"1": 1000}
+
+
+def test_one_workbook_gives_the_route_and_its_events(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes for the reader"])
+    sheets = {
+        "Route": [["Survey"], [], ["Route", "Lintang", "Bujur"], [7, "07°14.519'LS", START[0]], [None, END[1], END[0]]],
+        "Cover": [["Route", "From", "To", "Cover (m)", "Test date"], [7, 0, 500, 0.5, datetime.date(2020, 3, 4)]],
+        "Old": [["From", "To", "Cover (m)"], [0, 500, 9]],
+    }
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book["Route"].merge_cells("A4:A5")
+    book.save(path := tmp_path / "line.xlsx")
+    assert "several such sheets (Cover, Old). Choose with --sublayer events=Cover" in refusal(path, events=path)
+    assessment = assess(path, events=path, sublayer={"events": "cover"})
+    inputs = piece(assessment)["inputs"]
+    assert (lengths(assessment), inputs["cover"]["value"], inputs["test_date"]["value"]) == (
+        {"7": LENGTH_M},
+        0.5,
+        "2020-03-04",
+    )
+    assert assessment.summary["repaired"] == []
+
+
+def test_a_table_of_points_as_a_layer(tmp_path):
+    place = frame(line(500)).to_crs(4326).geometry[0].coords[1]
+    text = f"Lon;Lat;Residents\n{place[0]};{place[1]};1200.5\n".replace(".", ",")
+    assert at(assess(population=written(tmp_path / "homes.csv", text)), 500).people_in_radius == 1200.5
