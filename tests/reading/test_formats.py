@@ -206,12 +206,12 @@ def shapefile(folder, encoding, cpg=None, language=0, **columns):
 @pytest.mark.parametrize(
     ("encoding", "cpg", "language", "text", "guessed"),
     [
-        ("utf-8", None, 0, "Liège–Köln", False),
+        ("utf-8", None, 0, "Liège-Köln", False),
         ("utf-8", None, 0x57, "管道", False),
         ("utf-8", "1252", 0, "Liège", False),
-        ("cp1252", None, 0, "Cœur d’Alene", True),
+        ("cp1252", None, 0, "Cœur € 5", True),
         ("cp1252", "UTF-8", 0, "José", True),
-        ("cp1250", None, 0, "Białystok–Łódź", True),
+        ("cp1250", None, 0, "Białystok-Łódź", True),
         ("cp1251", None, 0, "Магистральный газопровод Уренгой Помары Ужгород", True),
         ("cp1251", "1251", 0, "Ямал", False),
         ("cp866", None, 0x65, "Ямал", False),

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyproj import CRS
 
+from pipeline_risk.results.formats import FORMATS
 from pipeline_risk_layers.files.stations import parse_station, written_stretch
 from scenes import PLANE, assess, at, frame, line, messages, refusal, written
 
@@ -55,7 +56,7 @@ def test_m_values_are_kept_beside_the_chainage(tmp_path, name):
 
 
 def test_stations_reach_every_format(tmp_path):
-    assess(IN_FEET, max_length=9999).write(tmp_path, ["geojson", "html", "report", "csv", "xlsx", "gpkg", "shp", "parquet", "kmz"])
+    assess(IN_FEET, max_length=9999).write(tmp_path, list(FORMATS))
     assert pyogrio.read_dataframe(tmp_path / "segments.shp.zip").to_sta.tolist() == [13_000]
     assert "stations 100+00 to 130+00 ft" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

@@ -22,6 +22,8 @@ FOLDER = "kml_folder"
 """The column that is added for each feature's folder."""
 
 _NETWORK_LINK = re.compile(r"<NetworkLink[\s>](?:(?!</?NetworkLink).)*?<href>(?:<!\[CDATA\[)?([^<\]]*)", re.S)
+_COORDINATES = re.compile(r"<coordinates>([^<]*)</")
+_PLACE = re.compile(r"[-+.\deE]+,[-+.\deE]+(,[-+.\deE]*|,nan)?", re.I)
 _DECLARATION = re.compile(r"<\?xml[^>]*>")
 _ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding=["']([\w-]+)""")
 _PAIR = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>", re.I)
@@ -58,6 +60,11 @@ def _text(data: bytes, member: Member, request: Request, notices: Notices) -> st
     text = _DECLARATION.sub("", decode_text(data, member.title, notices, encoding), count=1).strip()
     if "<kml" not in text[:10_000]:
         raise InputError(f"{member.title} is not KML. Save it again from Google Earth or a GIS.")
+    # GDAL keeps what comes before a bad coordinate, and drops the rest of that line without a word.
+    for found in _COORDINATES.finditer(text):
+        places = re.sub(r"\s*,\s*", ",", " ".join(found[1].split())).split()
+        if bad := next((place for place in places if not _PLACE.fullmatch(place)), None):
+            raise InputError(f"{member.title}: '{bad[:40]}' is not a place as longitude,latitude,height. Mend it.")
     # ArcGIS uses this prefix without declaring it.
     return text if "xmlns:xsi" in text else text.replace("<kml", '<kml xmlns:xsi="urn:xsi"', 1)
 
