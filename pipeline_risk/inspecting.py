@@ -21,13 +21,14 @@ from pipeline_risk_layers.problems import InputError, Notices, counted, listing
 from pipeline_risk_layers.projection import DatumShift, describe_bounds, describe_crs
 
 from .inputs.ceilings import NO_CEILINGS
+from .inputs.cells import Cells, Heading
 from .inputs.event_places import end_columns, route_column
 from .inputs.events import event_columns, is_event_header, read_event_table
 from .inputs.model_file import load_model
 from .inputs.route_columns import RouteColumn, column_sources, route_columns
 from .inputs.study import Study, load_study
 from .inputs.values import Parser
-from .proposals import Column, examples, propose_columns, propose_layer
+from .proposals import Column, examples, propose_columns, propose_layer, usual_unit
 from .reading import AREA_LAYERS, Reading, read_network
 from .surroundings.attached import fields_like
 from .surroundings.land_use import FIELD_NAMES as LAND_USE_NAMES
@@ -153,10 +154,14 @@ def column_setting(column: Column) -> str:
     return f"{column.name}:{unit}" if unit else column.name
 
 
+def _in(heading: Heading, cells: Cells) -> str:
+    return f" ({usual_unit(cells.unit, heading.field)}{', inferred' * bool(cells.why)})" if cells.unit else ""
+
+
 def _use(column: Column, used: dict[str, RouteColumn], taken: set[str]) -> str:
     read = used.get(column.name)
     if read and not np.isnan(read.cells.values).all():
-        unit = f", in {read.cells.unit}{' (inferred)' * bool(read.cells.why)}" if read.cells.unit else ""
+        unit = _in(read.heading, read.cells)
         faults = f"; {counted(len(read.cells.faults), 'value')} cannot be read" if read.cells.faults else ""
         return f"{read.heading.field.name}{unit}{faults}"
     if column.input and (read or column.input not in taken) and (column.guessed or column.unit is None):
@@ -170,7 +175,7 @@ def _events(
     table = read_event_table(source, request, notices)
     route_at, ends = route_column(table.header, id_column), end_columns(table.header)
     decimal, inputs = event_columns(table, route_at, parser, notices)
-    uses = {heading.name: f"{heading.field.name}{cells.unit and ', in ' + cells.unit}" for heading, cells in inputs}
+    uses = {heading.name: f"{heading.field.name}{_in(heading, cells)}" for heading, cells in inputs}
     for word, end in zip(("from", "to"), ends, strict=True):
         unit = (
             f"in {end.unit}" if end.unit else "as its cells or the route's M values say" if end.is_station else "in m"

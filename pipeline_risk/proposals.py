@@ -99,11 +99,16 @@ def _examples(values: pd.Series) -> str:
     if not len(values):
         return "empty"
     if values.dtype.kind in "fiu" and values.nunique() > 4:
-        low, high = (id_text(float(f"{value:.6g}")) for value in (values.min(), values.max()))
+        low, high = (_shown(value) for value in (values.min(), values.max()))
         return f"{low} to {high}"
     commonest = values.value_counts().index
-    texts = [id_text(float(f"{value:.6g}") if isinstance(value, float) else value) for value in commonest[:3]]
+    texts = [_shown(value) for value in commonest[:3]]
     return listing([*(text if len(text) <= 30 else f"{text[:29]}…" for text in texts), *commonest[3:]], 3)
+
+
+def _shown(value: object) -> str:
+    """Whole numbers may be ids or dates, and are not rounded."""
+    return id_text(float(f"{value:.6g}") if isinstance(value, float) and not value.is_integer() else value)
 
 
 def _likely(name: str, values: pd.Series, parser: Parser, taken: set[str]) -> tuple[Field, str] | None:

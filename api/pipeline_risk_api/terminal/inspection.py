@@ -19,8 +19,8 @@ def print_inspections(inspections: Iterable[Inspection], notices: Notices) -> No
         empty = [name for name, values, use in each.columns if values == "empty" and not use]
         # The columns that matter come first.
         rows = sorted((row for row in each.columns if row[0] not in empty), key=lambda row: not row[2])
-        if rows:
-            out.print("", table(("Column or band", "Values", "Read as"), ([*map(printable, row)] for row in rows)))
+        if cells := [[printable(text) for text in (name, use, values)] for name, values, use in rows]:
+            out.print("", table(("Column or band", "Read as", "Values"), cells))
         if empty:
             out.print(printable(f"{counted(len(empty), 'empty column')}: {listing(empty)}"))
         out.print()
