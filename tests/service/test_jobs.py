@@ -108,6 +108,7 @@ def test_each_limit_on_uploads_is_named(tmp_path):
         kind = {"content-type": "multipart/form-data; boundary=x"}
         passes(server.post("/assessments", content=iter(chunks), headers=kind), 413, "max_upload_mb")
         passes(server.send_study(zipped([("line.shp", bytes(2_000_000))])), 413, "max_unpacked_mb")
+        passes(server.send_study(zipped([zipped([("line.shp", bytes(2_000_000))])])), 413, "max_unpacked_mb")
         passes(server.send_study(soil=zipped([("doc.kml", bytes(2_000_000))], "soil.kmz")), 413, "max_unpacked_mb")
         passes(server.send_study(geojson(frame(shapely.segmentize(line(), 20)))), 422, "max_vertices")
         passes(server.send_study(settings={"max_length": 2}), 422, "max_segments")
