@@ -1,5 +1,6 @@
 """Reading a user's TOML file."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,10 @@ from pipeline_risk_layers.problems import InputError, Notices
 
 def read_toml(path: Path, notices: Notices) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path, notices))
+        # Text that was pasted from a page or a letter brings no-break spaces with it.
+        return tomllib.loads(
+            re.sub(r"(?m)^[^\"'\n]+", lambda key: key[0].replace("\u00a0", " "), read_text(path, notices))
+        )
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path.name} is not valid TOML: {error}. Text and values with units go in quotes, "

@@ -70,6 +70,8 @@ def test_any_angle_is_read_as_it_was_written(degrees, minutes, hundredths, hemis
         "seq,lon,lat\n2,112.686083333,-7.257266667\n1,112.685316667,-7.241983333",
         "StartLat,StartLon,EndLat,EndLon\n-7.241983333,112.685316667,-7.257266667,112.686083333",
         'id,WKT\n7,"LINESTRING (112.685316667 -7.241983333, 112.686083333 -7.257266667)"',
+        "name;wkt\na;LINESTRING (112.685316667 -7.241983333, 112.686083333 -7.257266667)",
+        "No,Lat,Lon\n,(deg),(deg)\n1,-7.241983333,112.685316667\n2,-7.257266667,112.686083333\nTotal,-14.5,225.4",
         "geom|name\nSRID=4326;LINESTRING Z (112.685316667 -7.241983333 1,112.686083333 -7.257266667 2)|a",
     ],
 )
@@ -182,5 +184,7 @@ def test_one_workbook_gives_the_route_and_its_events(tmp_path):
 
 def test_a_table_of_points_as_a_layer(tmp_path):
     place = frame(line(500)).to_crs(4326).geometry[0].coords[1]
-    text = f"Lon;Lat;Residents\n{place[0]};{place[1]};1200.5\n".replace(".", ",")
-    assert at(assess(population=written(tmp_path / "homes.csv", text)), 500).people_in_radius == 1200.5
+    text = f"Lon;Lat;Residents\n{place[0]};{place[1]};1200.5\n;;7".replace(".", ",")
+    assessment = assess(population=written(tmp_path / "homes.csv", text))
+    assert at(assessment, 500).people_in_radius == 1200.5
+    assert "no place on the map (row 3)" in messages(assessment, "skipped")

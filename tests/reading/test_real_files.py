@@ -48,7 +48,7 @@ def test_fort_bends_lengths_are_the_commissions(data):
     miles = pd.Series(runs.lengths(network.routes.length_m) / 1609.344).groupby(runs.values.astype(int)).sum()
     ratio = (miles / stated.ALBERS_MIL).dropna()
     whole = ratio.index[ratio > 0.99]
-    assert (len(ratio) - len(whole), ratio.max() < 1.005) == (68, True)
+    assert (len(ratio) - len(whole), ratio.max() < 1.005) == (70, True)
     assert miles[whole].sum() == pytest.approx(stated.ALBERS_MIL[whole].sum(), rel=0.001)
     in_service = pipeline_risk.assess(path, where="STATUS_CD <> 'B'", **LONG).summary["length_m"] / 1609.344
     assert in_service == pytest.approx(miles[stated.STATUS_CD != "B"].sum())

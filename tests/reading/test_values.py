@@ -239,3 +239,12 @@ def test_a_study_file_as_windows_saves_it(tmp_path, encoding):
     text = "ROUTE = 'tracé.gpkg'\r\n[Set]\r\nDiameter = '10,75\"'\r\nMAOP = '87.2 BAR'\r\n"
     segment = at(pipeline_risk.assess(written(tmp_path / "study.toml", text.encode(encoding))), 0)
     assert (segment.diameter_mm, segment.maop_bar) == (273.05, 87.2)
+
+
+def test_a_row_of_units_under_the_headings_and_one_stray_byte(tmp_path):
+    text = "Route,From,To,Cover,Wall mm,Test date,Note\n,km,km,(ft),mm,dd/mm/yyyy,\nLiège-Köln,0,0.1,3,7,25/03/2020,"
+    path = written(tmp_path / "events.csv", text.encode() + b"12\xb0")
+    assessment = assess(frame(line(), route_id="Liège-Köln"), events=path)
+    inputs = piece(assessment)["inputs"]
+    assert [inputs[name]["value"] for name in ("cover", "wall_thickness", "test_date")] == [0.9144, 7, "2020-03-25"]
+    assert at(assessment, 0).to_m == 100

@@ -8,6 +8,7 @@ from ..problems import InputError, Notices
 
 _WESTERN, _CENTRAL = "cp1252", "cp1250"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_ASCII = re.compile(rb"[A-Za-z]+")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 # Letters in Windows-1250, which Windows-1252 lacks or has as signs that never stand inside a word.
 _CENTRAL_LETTER = re.compile(rb"[A-Za-z][\x8d\x8f\x9d\x9f\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]|\A[\xa3\xaf][a-z\xf3]")
@@ -43,7 +44,7 @@ def code_page(samples: Iterable[bytes], name: str, given: str | None, notices: N
 
 
 def _likeliest(words: list[bytes]) -> str:
-    foreign = [word for word in words if re.search(rb"[\x80-\xff]{3}", word) and not re.search(rb"[a-z]{2}", word)]
+    foreign = [word for word in words if len(high := _ASCII.sub(b"", word)) > 2 and 2 * len(high) >= len(word)]
     if 2 * len(foreign) < len(words) or not foreign:
         return _CENTRAL if any(map(_CENTRAL_LETTER.search, words)) else _WESTERN
     from charset_normalizer import from_bytes  # Slow to import, and seldom needed.

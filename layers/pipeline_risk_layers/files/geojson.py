@@ -72,7 +72,7 @@ def _documents(text: str, title: str) -> list[Any]:
             document, at = decoder.raw_decode(text, at)
             documents.append(document)
     except json.JSONDecodeError as error:
-        ends = error.pos >= len(text) - 1 or error.msg.startswith("Unterminated")
+        ends = error.pos >= len(text) or error.msg.startswith("Unterminated")
         cause = "it is empty or cut short" if ends else f"see line {error.lineno}, column {error.colno}"
         raise InputError(f"{title} is not valid JSON: {cause}. Export it again.") from None
     return documents

@@ -75,7 +75,10 @@ def _vector(
     plane = plane_for(name, shapely.get_coordinates(shapes), frame.crs, request, notices)
     if plane.crs.is_geographic and not request.is_route:
         _unwrap(shapes, name, notices)
-    return Vector(name, shapes, table, plane, sha256, sublayer, features.rows)
+    vector = Vector(name, shapes, table, plane, sha256, sublayer, features.rows)
+    if not request.is_route and len(unplaced := np.flatnonzero(vector.dimensions < 0)):
+        notices.add("skipped", f"{name}: left out what has no place on the map ({vector.called(unplaced)}).")
+    return vector
 
 
 def _unwrap(shapes: NDArray[Any], name: str, notices: Notices) -> None:

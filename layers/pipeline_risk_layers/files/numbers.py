@@ -15,6 +15,9 @@ from ..problems import InputError
 DecimalMark = Literal[".", ",", "unsure"] | None
 """What a table's other cells show. With None a dot is decimal; with `unsure`, 1.200 is refused too."""
 
+PLAIN_SIGNS = {0x2212: "-", **{wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}}
+"""From a true minus sign, and from the wide characters of East Asian keyboards."""
+
 _QUANTITY = re.compile(r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)(?:e[+-]?\d+)?)\s*(.*)", re.I | re.S)
 # Sizes in inches are halved and halved again, which tells 3/8 from a date or a pair of values.
 _FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d\d?)/(2|4|8|16|32|64)(?![\d/.,])\s*(.*)", re.S)
@@ -36,7 +39,7 @@ def _grouped(number: str, mark: str) -> bool:
 
 
 def _split(text: str) -> tuple[str, str] | None:
-    found = _QUANTITY.fullmatch(" ".join(text.replace("\u2212", "-").split()))
+    found = _QUANTITY.fullmatch(" ".join(text.translate(PLAIN_SIGNS).split()))
     return (re.sub("[ ']", "", found[1]), found[2]) if found else None
 
 

@@ -21,6 +21,12 @@ Row = tuple[int, list[object]]
 IsHeader = Callable[[list[str]], bool]
 
 _MOST_TITLE_ROWS = 30
+_UNIT = re.compile(
+    r"""[(\[]?(|-|["%°]|[mck]?m|in(ch(es)?)?|ft|feet|mi(les?)?|met(er|re)s?|(bar|psi|[km]pa)[ga]?|ksi|kg/cm2|m?v"""
+    r"|ohm.?c?m|° ?[cf]|deg(rees?| ?[cf])?|dd|dms|[ymd]{2,4}([-/.][ymd]{2,4})*|year|y/n|yes/no)[)\]]?",
+    re.I,
+)
+_SUM = re.compile(r"((grand|sub) ?)?totals?:?|sum:?|jumlah:?", re.I)
 
 # One cell of WKT can hold a whole pipeline.
 csv.field_size_limit(2**31 - 1)
@@ -83,18 +89,19 @@ def read_tables(path: Path, name: str, is_header: IsHeader, encoding: str | None
     data = read_bytes(path, name)
     sha256 = hash_files(path)
     if is_workbook(data):
+        sheets = {sheet: _filled(cells) for sheet, cells in read_sheets(data, name).items()}
         return [
-            Table(name, header, _body(name, header, rows), sha256, sheet=sheet)
-            for sheet, cells in read_sheets(data, name).items()
-            for rows in [_filled(cells)]
+            Table(name, *_body(name, header, rows, notices), sha256, sheet=sheet)
+            for sheet, rows in sheets.items()
             if (header := _header(rows, is_header))
         ]
     text = decode_text(data, name, notices, encoding)
-    for separator in ",;\t|":
-        rows = _filled(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
-        if header := _header(rows, is_header):
-            return [Table(name, header, _body(name, header, rows), sha256, separator)]
-    return []
+    split = {each: _filled(csv.reader(io.StringIO(text), delimiter=each, skipinitialspace=True)) for each in ",;\t|"}
+    headers = {separator: _header(rows, is_header) or [] for separator, rows in split.items()}
+    separator = max(headers, key=lambda each: len(headers[each]))
+    if not headers[separator]:
+        return []
+    return [Table(name, *_body(name, headers[separator], split[separator], notices), sha256, separator)]
 
 
 def _filled(rows: Iterable[Iterable[object]]) -> Iterator[Row]:
@@ -110,10 +117,17 @@ def _header(rows: Iterator[Row], is_header: IsHeader) -> list[str] | None:
     return next(filter(is_header, texts), None)
 
 
-def _body(name: str, header: list[str], lines: Iterable[Row]) -> list[Row]:
-    rows: list[Row] = []
+def _body(name: str, header: list[str], lines: Iterable[Row], notices: Notices) -> tuple[list[str], list[Row]]:
+    """The headings, with any units from the row under them, and the rows of values."""
+    headings, rows = header, list[Row]()
     for number, cells in lines:
         if cells == header or str(cells[0]).startswith("# "):
+            continue
+        if not rows and all(isinstance(cell, str) and _UNIT.fullmatch(cell) for cell in cells):
+            headings = [*map(_with_unit, header, [*map(str, cells), *[""] * len(header)])]
+            continue
+        if _SUM.fullmatch(str(next(cell for cell in cells if cell != ""))):
+            notices.add("skipped", f"{name}: row {number} is a total, and was not used.")
             continue
         if any(cells[len(header) :]):
             raise InputError(
@@ -123,7 +137,14 @@ def _body(name: str, header: list[str], lines: Iterable[Row]) -> list[Row]:
         if any(isinstance(cell, str) and "\n" in cell and _is_a_row(cell, len(header)) for cell in cells):
             raise InputError(f"{name}, row {number}: a quote is opened and swallows the next row. Close it.")
         rows.append((number, [*cells[: len(header)], *[""] * (len(header) - len(cells))]))
-    return rows
+    return headings, rows
+
+
+def _with_unit(heading: str, cell: str) -> str:
+    unit = "" if re.search(r"yy|year|/no?\b", cell, re.I) else cell.strip("()[]-° ")
+    if not unit or not heading or key(heading).endswith(f"_{key(unit)}"):
+        return heading
+    return f"{heading} ({unit})"
 
 
 def _is_a_row(cell: str, width: int) -> bool:

@@ -1,11 +1,13 @@
 """Text files, however they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
-from ..problems import InputError, Notices
+from ..problems import InputError, Notices, counted
 from .code_pages import code_page
 
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,10 +48,19 @@ def decode_text(data: bytes, name: str, notices: Notices, encoding: str | None =
         if marked != "utf-8" and error.end >= len(error.object):
             raise InputError(f"{name} ends in the middle of a character, so it is cut short. Copy it again.") from None
         data = data.removeprefix(codecs.BOM_UTF8)
-        text = "\0" if b"\0" in data else data.decode(code_page([data], name, encoding, notices), errors="replace")
+        text = "\0" if b"\0" in data else _without_unicode(data, name, notices, encoding)
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as plain text, such as CSV for a table.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
+
+
+def _without_unicode(data: bytes, name: str, notices: Notices, encoding: str | None) -> str:
+    mixed = data.decode(errors="surrogateescape")
+    strays = _STRAY.findall(mixed)
+    if encoding or len(mixed) - len(mixed.encode("ascii", "ignore")) < 3 * len(strays):
+        return data.decode(code_page([data], name, encoding, notices), errors="replace")
+    notices.add("repaired", f"{name} is UTF-8 but for {counted(len(strays), 'byte')}, read as cp1252.")
+    return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), mixed)
 
 
 def split_commas(value: object) -> object:
