@@ -1,5 +1,6 @@
 """How a file will be read, found by the same code that an assessment uses, and put as lines of text."""
 
+import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -101,7 +102,7 @@ def _study(study: Study, parser: Parser, notices: Notices) -> list[Inspection]:
     reading = Reading(study, notices, NO_CEILINGS)
     found = [_route(study, reading.network, parser, notices)]
     if study.events is not None:
-        found.append(_events(study.events, study.request("events"), parser, notices, reading.network.id_column))
+        found.append(_events(study.events, study.request("events"), parser, notices, reading.network))
     for role in reading.waiting():
         with open_layer(study.source(role), study.request(role), notices) as layer:
             found.append(_layer(layer, role, study))
@@ -165,16 +166,19 @@ def _use(column: Column, used: dict[str, RouteColumn], taken: set[str]) -> str:
         faults = f"; {counted(len(read.cells.faults), 'value')} cannot be read" if read.cells.faults else ""
         return f"{read.heading.field.name}{unit}{faults}"
     if column.input and (read or column.input not in taken) and (column.guessed or column.unit is None):
-        return f"not used; perhaps --column {column.input}={column_setting(column)}"
+        return f"not used; perhaps --column {shlex.quote(f'{column.input}={column_setting(column)}')}"
     return f"not used; its values are not those of {read.heading.field.name}" if read and read.cells.faults else ""
 
 
 def _events(
-    source: Path, request: Request, parser: Parser, notices: Notices, id_column: str | None = None
+    source: Path, request: Request, parser: Parser, notices: Notices, network: Network | None = None
 ) -> Inspection:
     table = read_event_table(source, request, notices)
-    route_at, ends = route_column(table.header, id_column), end_columns(table.header)
-    decimal, inputs = event_columns(table, route_at, parser, notices)
+    route_at, ends = (
+        route_column(table.header, network.id_column if network else None),
+        end_columns(table.header, network),
+    )
+    decimal, inputs = event_columns(table, route_at, ends, parser, notices)
     uses = {heading.name: f"{heading.field.name}{_in(heading, cells)}" for heading, cells in inputs}
     for word, end in zip(("from", "to"), ends, strict=True):
         unit = (

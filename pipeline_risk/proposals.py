@@ -15,6 +15,7 @@ from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.numbers import bare_numbers, is_unknown
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.files.vectors import Vector
 from pipeline_risk_layers.joining import Network, id_text
 from pipeline_risk_layers.problems import Notices, listing
 
@@ -75,6 +76,17 @@ def propose_columns(network: Network, parser: Parser) -> list[Column]:
         guessed = " and ".join([*(["input"] if name not in named else []), *(["unit"] if guess else [])])
         columns.append(Column(name, _examples(values), field.name, guess or told, name in named, guessed))
     return columns
+
+
+def report_likely_columns(route: Vector, given: set[str], used: set[str], parser: Parser, notices: Notices) -> None:
+    """Columns that look like a key input which nothing else gives. `given` are inputs, and `used` columns."""
+    names = [name for name in route.fields if any(re.match(pattern, key(name)) for pattern in _LIKELY_NAMES.values())]
+    likely = {name: _likely(name, _known(route.values(name)), parser, given) for name in names if name not in used}
+    if found := [f"{name} ({each[0].name})" for name, each in likely.items() if each and each[0].key]:
+        notices.add(
+            "note",
+            f"{route.name}: columns that look like inputs were not used: {listing(found)}. Name them with --column.",
+        )
 
 
 def usual_unit(name: str, field: Field) -> str | None:

@@ -23,6 +23,7 @@ from .inputs.sources import setting_sources
 from .inputs.study import Study
 from .inputs.values import Parser
 from .inputs.where import kept_by
+from .proposals import report_likely_columns
 from .segmentation import SLIVER_M
 from .surroundings.attached import Attached
 from .surroundings.further import KINDS, attach_further, attach_valves
@@ -84,6 +85,11 @@ class Reading:
                 {"role": "events", "name": table.name, "sha256": table.sha256, "rows": len(table.rows)}
                 | ({"sublayer": table.sheet} if table.sheet else {})
             )
+        given_inputs = {source.field for source in self.sources} | {
+            found[0].name for name in study.column if (found := self.parser.find(name))
+        }
+        used = {source.label.removeprefix("route column ") for source in self.sources}
+        report_likely_columns(file, given_inputs, used, self.parser, notices)
         self.layers: dict[str, Attached] = {}
         self.population: Population | None = None
         given = {**{role: getattr(study, role) for role in AREA_LAYERS}, **dict(sorted(study.layer.items()))}

@@ -186,7 +186,7 @@ def test_a_column_without_a_unit_that_could_have_two_is_not_guessed():
     [
         b"from,to,cover_m,patrol\n100.5,200,0.5,daily\n",
         b"\xef\xbb\xbfSurvey 2024\r\n\r\nFrom (m);To (m);Cover [m];PATROL;\r\n100,5;200;0,5;Daily;\r\n;;;;\r\n",
-        "from\tto\tcover\tpatrol\tnote\n0.1005km\t200\t50 cm\tdaily\tcafé\n".encode("utf-16"),
+        "from\tto\tcover\tpatrol\tnote\n0.1005km\t200 m\t50 cm\tdaily\tcafé\n".encode("utf-16"),
         "from,to,cover_m,patrol,note\n100.5,150,0.5,daily,café\n120,200,0.5,daily,\n".encode("cp1252"),
     ],
 )

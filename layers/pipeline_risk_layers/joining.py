@@ -32,6 +32,7 @@ class Network:
     stationing: Stationing | None
     left_out: frozenset[str]
     """The names of routes that the user filtered out."""
+    partly_left_out: frozenset[str]
 
 
 def build_routes(source: Vector, id_column: str | None, kept: Bools, notices: Notices) -> Network:
@@ -67,8 +68,10 @@ def build_routes(source: Vector, id_column: str | None, kept: Bools, notices: No
     # A span takes the row of the vertex that comes first in the file.
     rows = parts.row[np.clip(vertex - flipped[link], first, last - 1)]
     stationing = None if parts.station is None else Stationing.of(position, parts.station[vertex], link)
-    left_out = frozenset(row_names[~kept]) - frozenset(names)
-    return Network(source, id_column, routes, Runs.of(position, rows.astype(float)), stationing, left_out)
+    filtered, read = frozenset(row_names[~kept]), frozenset(names)
+    return Network(
+        source, id_column, routes, Runs.of(position, rows.astype(float)), stationing, filtered - read, filtered & read
+    )
 
 
 def _report_loops(routes: Routes, name: str, notices: Notices) -> None:

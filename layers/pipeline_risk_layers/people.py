@@ -78,17 +78,21 @@ def count_polygons(
     density = people_per_m2(layer, corridor, values, per_km2)
     counter = as_drawn = polygon_counter(layer, corridor, density)
 
+    known = np.isfinite(density)
+    inner, holder = corridor.inside(*shapely.get_coordinates(shapely.point_on_surface(corridor.shapes[known])).T)
+    stacked = (np.bincount(inner[known[holder]]) > 1).any()
+
     def count(radius_m: Runs) -> Headcount:
         nonlocal counter
         found = count_along(routes, radius_m, counter)
-        # Looking for overlaps is slow, so it waits until a circle is more than covered.
-        if counter is not as_drawn or found.covered.values.max() <= _COVERED_TWICE:
+        # Looking for overlaps is slow, so it waits for a sign of one.
+        if counter is not as_drawn or not (stacked or found.covered.values.max() > _COVERED_TWICE):
             return found
         notices.add(
             "repaired",
             f"{layer.name}: polygons overlap near the route. The smallest counts there, so nobody is counted twice.",
         )
-        carved, source = corridor.without_overlaps(np.isfinite(density))
+        carved, source = corridor.without_overlaps(known)
         counter = polygon_counter(layer, carved, density[source])
         return count(radius_m)
 

@@ -1,6 +1,7 @@
 """Joining up the rows of a table of vertices, and doubting the result where it looks wrong. The limits are ours."""
 
 import re
+import shlex
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,8 @@ def line_column(source: Vector) -> str | None:
     for name in sorted(named, key=lambda name: key(name) in ("name", "id")):
         values = source.values(name)[source.dimensions == 0].astype(str)
         # A name or an id may as well label a few of the points.
-        labelled = (values != "").all() if key(name) in ("name", "id") else values.iloc[0] != ""
-        if labelled and (values.mask(values == "").ffill().value_counts() > 1).all():
+        is_vague, shared = key(name) in ("name", "id"), values.mask(values == "").ffill().value_counts() > 1
+        if ((values != "").all() and shared.all()) if is_vague else (values.iloc[0] != "" and shared.mean() >= 0.5):
             return name
     return None
 
@@ -80,12 +81,12 @@ def warn_of_jumps(source: Vector, row: Ints, azimuth: Floats, span_m: Floats, no
     for name in source.fields:
         values = source.values(name).astype(str).to_numpy()
         changes = values[row[spans]] != values[row[spans + 1]]
-        if changes.any() and long[changes].all() and (np.unique(values[row], return_counts=True)[1] > 1).all():
+        if changes.any() and long[changes].all() and (np.unique(values[row], return_counts=True)[1] > 1).mean() > 0.5:
             notices.add(
                 "warning",
                 f"{source.name}: the line jumps wherever column '{name}' changes, as at "
                 f"{source.called(row[spans[changes] + 1])}, and each jump is scored as pipe. If those are separate "
-                f"lines, give --route-id {name}.",
+                f"lines, give --route-id {shlex.quote(name)}",
             )
             return
     if len(far := spans[span_m[spans] > max(50 * usual_m, 3000)]):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline_risk_layers.arrays import Floats
-from pipeline_risk_layers.files.numbers import DecimalMark, bare_number
+from pipeline_risk_layers.files.numbers import DecimalMark, bare_number, column_mark
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import DBF_NAME_LENGTH
 from pipeline_risk_layers.problems import InputError, Notices
@@ -14,7 +14,7 @@ from pipeline_risk_layers.problems import InputError, Notices
 from .dates import day_order
 from .fields import Field
 from .inference import inferred_unit
-from .units import find_unit, unit_names
+from .units import DIMENSIONS, find_unit, unit_names
 from .values import Parser
 
 _SPELT = {"in": "inches", "m": "metres"}
@@ -50,10 +50,18 @@ class Cells:
 
 
 def read_cells(heading: Heading, cells: Sequence[object], decimal: DecimalMark, parser: Parser) -> Cells:
+    """`decimal` is what the rest of the table shows."""
     field, unit, why = heading.field, heading.unit, ""
+    if field.kind == "quantity":
+        decimal = column_mark(cells, decimal)
     if field.kind == "quantity" and not unit:
         numbers = np.array([bare_number(cell, decimal) for cell in cells], dtype=float)
-        unit, why = inferred_unit(field, numbers, _units_from(heading) if heading.cut_unit else None) or ("", "")
+        found = _only_possible(heading, numbers) if heading.cut_unit else None
+        unit, why = (
+            found or inferred_unit(field, numbers, _units_from(heading) if heading.cut_unit else None) or ("", "")
+        )
+    if "yes" in field.choices:
+        cells = _with_t_spelt_out(cells)
     values, faults, order = np.full(len(cells), np.nan), {}, day_order(cells) if field.kind == "date" else None
     for at, cell in enumerate(cells):
         try:
@@ -63,6 +71,30 @@ def read_cells(heading: Heading, cells: Sequence[object], decimal: DecimalMark, 
         except InputError as error:
             faults[at] = error
     return Cells(values, faults, unit, why)
+
+
+def _with_t_spelt_out(cells: Sequence[object]) -> list[object]:
+    """T is true beside F, and tidak, meaning no, beside Y. Alone it is neither."""
+    keys = [key(cell) for cell in cells]
+    english, indonesian = (bool(words & set(keys)) for words in ({"f", "false", "true"}, {"y", "ya", "tidak"}))
+    meant = "T" if english == indonesian else "true" if english else "tidak"
+    return [meant if each == "t" else cell for each, cell in zip(keys, cells, strict=True)]
+
+
+def _only_possible(heading: Heading, numbers: Floats) -> tuple[str, str] | None:
+    """Of the units that start as the cut name ends, the one that keeps the values within the input's range."""
+    field, possible = heading.field, []
+    for name in _units_from(heading):
+        shown = [field.shown_in.from_si(DIMENSIONS[field.dimension][name].to_si(each)) for each in numbers[numbers > 0]]
+        possible += [name] * all(field.low <= each <= field.high for each in shown)
+    if len(possible) != 1:
+        return None
+    return possible[0], "" if key(possible[0]) == heading.cut_unit else "possible in no other that starts so"
+
+
+def is_nominal(heading: Heading) -> bool:
+    """A column named NPS or DN gives way to one of outside diameters."""
+    return key(heading.name) in ("nps", "dn")
 
 
 def _units_from(heading: Heading) -> list[str]:

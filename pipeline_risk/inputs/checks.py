@@ -79,6 +79,7 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
             inputs.known("wall_thickness", "diameter") & (inputs["wall_thickness"] < inputs["diameter"] / 200)
         ),
         "cover is over 10 m, so check its unit unless the pipe was drilled or tunnelled": inputs["cover"] > 10,
+        "maop is under 0.5 bar, so check its unit and its decimal mark": inputs["maop"] < 0.5e5,
         "maop is over 350 bar, more than nearly any pipeline has, so check its unit": inputs["maop"] > 350e5,
         "diameter is under 25 mm or over 2 m, so check its unit": (inputs["diameter"] < 0.025)
         | (inputs["diameter"] > 2),

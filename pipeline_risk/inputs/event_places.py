@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from pipeline_risk_layers.arrays import Floats
-from pipeline_risk_layers.files.numbers import DecimalMark, is_unknown
+from pipeline_risk_layers.files.numbers import DecimalMark, column_mark, is_unknown
 from pipeline_risk_layers.files.stations import MARKERS, Station, parse_station
 from pipeline_risk_layers.files.tables import Table, key, words_of
 from pipeline_risk_layers.joining import Network, id_text
@@ -48,8 +48,11 @@ class Event:
     row: int
 
 
-def end_columns(header: list[str]) -> list[End]:
-    """From and to, or nothing. Where a table has both kinds, the stations are used."""
+def end_columns(header: list[str], network: Network | None = None) -> list[End]:
+    """From and to, or nothing. Where a table has both kinds, the stations are used if the route has stationing."""
+    stationed, rows = bool(network and network.stationing), network and network.file.rows
+    # Where the route's own table calls its stations chainage, so do its events.
+    ours = _OURS[2:] if stationed and rows and "chainage" in key(rows.station_heading) else _OURS
     found: dict[tuple[bool, int], End] = {}
     for at, name in enumerate(header):
         words = words_of(name)
@@ -59,17 +62,23 @@ def end_columns(header: list[str]) -> list[End]:
         kinds = [word for word in words if word in (*_OURS, *_THEIRS) and word != "km"]
         unit = " ".join(word for word in words if word not in (*ends, *kinds))
         if len(ends) == 1 and len(kinds) < 2 and (not unit or find_unit(unit, "length")):
-            is_ours = bool(kinds) and kinds[0] in _OURS
+            is_ours = bool(kinds) and kinds[0] in ours
             end = End(
                 at, unit or "".join(_THEIRS.get(kind, "") for kind in kinds), bool(kinds) and not is_ours, is_ours
             )
             found.setdefault((end.is_station, _ENDS[ends[0]]), end)
-    pairs = ([found[kind, 0], found[kind, 1]] for kind in (True, False) if {(kind, 0), (kind, 1)} <= found.keys())
-    return next(pairs, [])
+    pairs = (
+        [found[kind, 0], found[kind, 1]]
+        for kind in (stationed, not stationed)
+        if {(kind, 0), (kind, 1)} <= found.keys()
+    )
+    pair = next(pairs, [])
+    return [replace(end, unit=end.unit or other.unit) for end, other in zip(pair, reversed(pair), strict=True)]
 
 
 def _run_together(word: str) -> list[str]:
-    """BEGSTATION, or fromkm."""
+    """BEGSTATION, fromkm, or ArcGIS's FMEAS."""
+    word = {"fmeas": "frommeas", "tmeas": "tomeas"}.get(word, word)
     for end in _ENDS:
         rest = word.removeprefix(end)
         if rest != word and rest in (*_OURS, *_THEIRS, "m", "ft", "mi"):
@@ -86,7 +95,7 @@ def route_column(header: list[str], id_column: str | None) -> int | None:
 
 class Placer:
     def __init__(self, table: Table, network: Network, ends: list[End], decimal: DecimalMark) -> None:
-        self._table, self._network, self._ends, self._decimal = table, network, ends, decimal
+        self._table, self._network, self._ends = table, network, ends
         self._routes, self._stationing = network.routes, network.stationing
         self._named: dict[str, list[int]] = defaultdict(list)
         ids = set(self._routes.ids)
@@ -100,6 +109,10 @@ class Placer:
         self._series = cache(self._series_of)
         self._doubts: dict[tuple[Level, str], list[int]] = defaultdict(list)
         self._reached: list[float] = []
+        self._has_units = any(
+            re.search(r"\d ?\+|\d ?[a-df-z]|[a-z][ .]*\d", str(c), re.I) for end in ends for c in table.column(end.at)
+        )
+        self._decimal = column_mark([cell for end in ends for cell in table.column(end.at)], decimal)
 
     def events(self, route_at: int | None, notices: Notices) -> list[Event]:
         """In order along the routes."""
@@ -144,14 +157,17 @@ class Placer:
     def _stretches(self, name: str, cells: list[object], row: int) -> list[tuple[float, float]]:
         if any(is_unknown(cells[end.at]) for end in self._ends):
             raise InputError("both 'from' and 'to' are needed.")
-        given = [parse_station(cells[end.at], self._decimal) for end in self._ends]
-        # A bare 0 beside 12+50 is written as that is.
-        like = next((each for each in given if each.marked), Station(0))
+        given = [self._station(cells[end.at], end) for end in self._ends]
+        like, has_stations = next((each for each in given if each.marked), Station(0)), bool(self._series(name)[0])
+        for each, end in zip(given, self._ends, strict=True):
+            is_bare = each.number and not (each.marked or each.unit or end.unit)
+            if is_bare and self._has_units and not (end.is_station and has_stations):
+                raise InputError(f"{each.number:g} has no unit, though other cells have. Write them all alike.")
+        # A bare 0 is written as its other end is.
         given = [
-            each if each.marked or each.unit else Station(each.number, like.unit, like.customary) for each in given
+            each if each.number else replace(other, number=0) for each, other in zip(given, given[::-1], strict=True)
         ]
         is_station = self._ends[0].is_station or (like.marked and not self._ends[0].is_named_ours)
-        has_stations = any(self._series(route) for route in self._named[name])
         if is_station and has_stations:
             return self._by_station(name, sorted(map(self._in_stations, given, self._ends)), row)
         if is_station:
@@ -169,7 +185,7 @@ class Placer:
             self._doubts[
                 "warning",
                 "read as distances from the route's start, NOT by its M values. Name the columns from_station and "
-                "to_station for those, or from_chainage and to_chainage to confirm this.",
+                "to_station for those, or from_distance and to_distance to confirm this.",
             ].append(row)
 
     def _metres_in(self, unit: str) -> float:
@@ -177,17 +193,19 @@ class Placer:
             return found.scale
         raise InputError(f"'{unit}' is not a unit of length. {suggestion(unit, unit_names('length'))}")
 
-    def _unit(self, station: Station, end: End) -> str:
-        """Under from_km, 12+300 is still 12,300 m."""
-        long = station.customary and end.unit and self._metres_in(end.unit) > 1
-        return station.unit or ({"km": "m"}.get(end.unit, station.customary) if long else end.unit)
+    def _station(self, cell: object, end: End) -> Station:
+        """Under from_km or from_kp, 12+50 is what KP 12+50 is."""
+        station = parse_station(cell, self._decimal)
+        if station.customary and not station.unit and end.unit and (metres := self._metres_in(end.unit)) > 1:
+            return parse_station(f"{'KP' if metres == 1000 else 'MP'} {re.sub('^[^-0-9]+', '', str(cell))}")
+        return station
 
     def _by_chainage(self, name: str, given: list[Station], row: int) -> tuple[float, float]:
         if len(routes := self._named[name]) > 1:
             parts = listing(self._routes.ids[route] for route in routes)
             raise InputError(f"gaps or branches split route '{name}'. Name one of its parts as its route_id: {parts}.")
         first, last = self._routes.bounds[routes[0] : routes[0] + 2]
-        units = list(map(self._unit, given, self._ends))
+        units = [each.unit or end.unit for each, end in zip(given, self._ends, strict=True)]
         if not all(units) and (customary := given[1].customary):
             if customary == "ft" and abs(given[1].number / (last - first) - 1) < 0.02:
                 raise InputError("its stations fit the route as metres, though 1+00 is usually 100 ft. " + _NAME_UNIT)
@@ -205,12 +223,18 @@ class Placer:
             raise InputError(f"it starts at {start:g} m, but route {name} is {last - first:.1f} m long.")
         if end > last - first + SLIVER_M:
             self._doubts["warning", _PAST_THE_END].append(row)
+        if re.sub(r"~\d+$", "", name) in self._network.partly_left_out:
+            self._doubts[
+                "warning", "--where leaves out part of its route, and distances count along what is left."
+            ].append(row)
+        if not all(units) and (told := re.search(r"\b(feet|ft|km|kilomet\w+|miles)\b", self._table.titles, re.I)):
+            self._doubts["warning", f"the title mentions {told[0]}, but the headings name no unit."].append(row)
         self._reached.append(end / (last - first) if units[1] in ("", "m") else 1)
         return first + start, min(first + end, last)
 
     def _in_stations(self, station: Station, end: End) -> float:
         """In the unit of the route's M values."""
-        own, unit = self._stationing and self._stationing.unit, self._unit(station, end)
+        own, unit = self._stationing and self._stationing.unit, station.unit or end.unit
         if not unit and station.customary and own and own != station.customary:
             if own in ("m", "ft"):
                 raise InputError(
@@ -221,16 +245,20 @@ class Placer:
             raise InputError("the unit of the route's M values cannot be told, so give its stations as bare numbers.")
         return station.number * self._metres_in(unit) / METRES_IN[own] if unit and own else station.number
 
-    def _series_of(self, route: int) -> list[tuple[Floats, Floats]]:
-        return self._stationing.series(*self._routes.bounds[route : route + 2]) if self._stationing else []
+    def _series_of(self, name: str) -> tuple[list[tuple[Floats, Floats]], Floats, Floats, float]:
+        """The series of a route and all its parts, the lowest and highest station of each, and their length."""
+        bounds = [self._routes.bounds[route : route + 2] for route in self._named[name]]
+        series = [each for ends in bounds for each in self._stationing.series(*ends)] if self._stationing else []
+        lows, highs = (np.array([stations[at] for stations, _ in series]) for at in (0, -1))
+        return series, lows, highs, sum(np.ptp(positions) for _, positions in series)
 
     def _by_station(self, name: str, ends: list[float], row: int) -> list[tuple[float, float]]:
-        series = [each for route in self._named[name] for each in self._series(route)]
-        low, high = min(stations[0] for stations, _ in series), max(stations[-1] for stations, _ in series)
+        series, lows, highs, length_m = self._series(name)
+        low, high = lows.min(), highs.max()
         if ends[0] == ends[1]:
             raise InputError(f"'from' and 'to' are the same station, {ends[0]:.10g}.")
         stretches, holding = [], np.zeros(2)
-        for stations, positions in (each for each in series if each[0][0] < ends[1] and each[0][-1] > ends[0]):
+        for stations, positions in (series[at] for at in np.flatnonzero((lows < ends[1]) & (highs > ends[0]))):
             places = np.interp(ends, stations, positions)
             stretches.append((places.min(), places.max()))
             # Where two series merely meet, only the one that the event goes on into holds its end.
@@ -244,10 +272,10 @@ class Placer:
         if (holding > 1).any():
             raise InputError(
                 f"station {ends[int(np.argmax(holding))]:.10g} occurs more than once on route {name}, as after a "
-                "station equation or on a branch. Place this row by from_chainage and to_chainage, or give each "
+                "station equation or on a branch. Place this row by from_distance and to_distance, or give each "
                 "series its own --route-id."
             )
-        slack = SLIVER_M * (high - low) / sum(abs(positions[-1] - positions[0]) for _, positions in series)
+        slack = SLIVER_M * (high - low) / length_m
         if ends[0] < low - slack or ends[1] > high + slack:
             self._doubts["warning", _PAST_THE_END].append(row)
         return stretches

@@ -13,8 +13,8 @@ from pipeline_risk_layers.problems import InputError, Notices
 from pipeline_risk_layers.runs import Runs
 
 from ..models.columns import Origin
-from .cells import Cells, Heading, read_cells
-from .event_places import Event, Placer, end_columns, route_column
+from .cells import Cells, Heading, is_nominal, read_cells
+from .event_places import End, Event, Placer, end_columns, route_column
 from .sources import Source
 from .values import Parser
 
@@ -30,8 +30,9 @@ def read_event_table(source: PathLike | pd.DataFrame, request: Request, notices:
 
 def event_sources(table: Table, network: Network, parser: Parser, notices: Notices) -> list[Source]:
     route_at = route_column(table.header, network.id_column)
-    decimal, columns = event_columns(table, route_at, parser, notices)
-    events = Placer(table, network, end_columns(table.header), decimal).events(route_at, notices)
+    ends = end_columns(table.header, network)
+    decimal, columns = event_columns(table, route_at, ends, parser, notices)
+    events = Placer(table, network, ends, decimal).events(route_at, notices)
     return [
         Source(name, Origin.EVENT, _runs(events, cells.values, f"{table.name}: {name}"), f"event table {table.name}")
         for heading, cells in columns
@@ -40,12 +41,12 @@ def event_sources(table: Table, network: Network, parser: Parser, notices: Notic
 
 
 def event_columns(
-    table: Table, route_at: int | None, parser: Parser, notices: Notices
+    table: Table, route_at: int | None, ends: list[End], parser: Parser, notices: Notices
 ) -> tuple[DecimalMark, list[tuple[Heading, Cells]]]:
     """The table's decimal mark, and its columns of inputs with a value for each row."""
-    ends = [end.at for end in end_columns(table.header)]
-    headings = _headings(table, {route_at, *ends}, parser, notices)
-    numeric = ends + [at for at, heading in headings.items() if heading.field.kind == "quantity"]
+    placing = [end.at for end in ends]
+    headings = _headings(table, {route_at, *placing}, parser, notices)
+    numeric = placing + [at for at, heading in headings.items() if heading.field.kind == "quantity"]
     decimal = decimal_mark((cells[at] for _, cells in table.rows for at in numeric), table.separator)
     columns = []
     for at, heading in headings.items():
@@ -63,13 +64,15 @@ def _headings(table: Table, placing: set[int | None], parser: Parser, notices: N
         if at in placing or all(map(is_unknown, table.column(at))):
             continue
         if found := parser.find(name):
-            if any(each.field is found[0] for each in headings.values()):
+            rivals = {at: Heading(name, *found)} | {i: each for i, each in headings.items() if each.field is found[0]}
+            kept = {i: each for i, each in rivals.items() if len(rivals) == 1 or not is_nominal(each)}
+            if len(kept) != 1:
                 raise InputError(f"{table.name}: two columns give {found[0].name}. Keep one.")
-            headings[at] = Heading(name, *found)
+            headings = {i: each for i, each in headings.items() if i not in rivals} | kept
         elif hint := parser.hint(name, cutoff=0.8):
             raise InputError(f"{table.name}: column '{name}' is no input. {hint}")
         else:
-            notices.add("skipped", f"{table.name}: column '{name}' is no input, and was not used.")
+            notices.add("skipped", f"{table.name}: column '{name}' was not used.")
     if not headings:
         notices.add("warning", f"{table.name} gives no value for any input.")
     return headings

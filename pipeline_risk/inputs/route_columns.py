@@ -1,13 +1,14 @@
 """Inputs from the columns of the route file."""
 
 import re
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from pipeline_risk_layers.files.numbers import bare_number, decimal_mark, is_unknown
+from pipeline_risk_layers.files.numbers import bare_number, is_unknown
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import DBF_NAME_LENGTH, Vector
 from pipeline_risk_layers.joining import Network, id_text
@@ -15,7 +16,7 @@ from pipeline_risk_layers.problems import InputError, Notices, counted, suggesti
 from pipeline_risk_layers.sampling import Sample
 
 from ..models.columns import Origin
-from .cells import Cells, Heading, meanings, read_cells
+from .cells import Cells, Heading, is_nominal, meanings, read_cells
 from .sources import Source
 from .units import find_unit, unit_names
 from .values import OutOfRange, Parser
@@ -51,7 +52,8 @@ def route_columns(network: Network, chosen: Mapping[str, str], parser: Parser, n
         readings = [_read(network, each, False, parser) for each in headings if each.field.name not in settled]
         if readings and (column := _the_one(readings, len(headings), file.name, parser, notices)):
             columns.append(column)
-    return columns
+    has_outside = any(each.heading.field.name == "diameter" and not is_nominal(each.heading) for each in columns)
+    return [each for each in columns if each.chosen or not (has_outside and is_nominal(each.heading))]
 
 
 def column_sources(network: Network, chosen: Mapping[str, str], parser: Parser, notices: Notices) -> list[Source]:
@@ -109,7 +111,7 @@ def _read(network: Network, heading: Heading, chosen: bool, parser: Parser) -> R
     if heading.field.kind == "quantity":
         values = _with_units(file, heading, values)
     sample = Sample.of_rows(network.features, values)
-    cells = read_cells(heading, sample.distinct, decimal_mark(sample.distinct, ",") or file.decimal, parser)
+    cells = read_cells(heading, sample.distinct, file.decimal, parser)
     return RouteColumn(heading, chosen, sample, cells)
 
 
@@ -119,12 +121,11 @@ def _with_units(file: Vector, heading: Heading, values: pd.Series) -> pd.Series:
     beside = (name for name in file.fields if re.fullmatch(f"{stem}(units?|uom)", key(name).replace("_", "")))
     if heading.unit or (units := next(beside, None)) is None:
         return values
+    # A number there is a code, and says nothing.
+    named = ["" if is_unknown(unit) or bare_number(unit) >= 0 else id_text(unit) for unit in file.values(units)]
+    pairs = zip(values, named, strict=True)
     return pd.Series(
-        [
-            f"{value} {unit}" if unit and find_unit(unit, heading.field.dimension) and bare_number(value) > 0 else value
-            for value, unit in zip(values, map(id_text, file.values(units)), strict=True)
-        ],
-        dtype=object,
+        [f"{value} {unit}" if unit and bare_number(value) > 0 else value for value, unit in pairs], dtype=object
     )
 
 
@@ -168,7 +169,7 @@ def _report(network: Network, column: RouteColumn, notices: Notices) -> None:
     row = int(network.features.at(runs.starts[np.flatnonzero(runs.values == at)[:1]])[0])
     fault = f"{file.name}, {file.called([row])}, column '{name}': {column.cells.faults[at]}"
     if _lacks_unit(column.cells.faults[at]):
-        fault += f" Name the column's unit like this: --column {field.name}={name}:{field.unit}"
+        fault += f" Name the column's unit like this: --column {shlex.quote(f'{field.name}={name}:{field.unit}')}"
     if fatal:
         raise InputError(fault)
     notices.add(

@@ -66,6 +66,10 @@ _SPELLINGS = {
     "in": ('"', "''", "″", "”", "“", "\u2019\u2019", "inch", "inches", "inci"),
     "ft": ("'", "foot", "feet"),
     "m": ("metre", "metres", "meter", "meters"),
+    **{
+        f"{short}m": tuple(f"{prefix}{word}" for word in ("metre", "metres", "meter", "meters"))
+        for short, prefix in (("m", "milli"), ("c", "centi"), ("k", "kilo"))
+    },
     "mi": ("mile", "miles"),
     "kg/cm2": ("kgf/cm2", "kg/cm2g", "ksc"),
     "t": ("tonne", "tonnes"),

@@ -2,11 +2,12 @@
 
 import math
 import re
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
 
-from pipeline_risk_layers.files.numbers import DecimalMark, bare_number, is_unknown, number_and_unit
+from pipeline_risk_layers.files.numbers import Ambiguous, DecimalMark, bare_number, is_unknown, number_and_unit
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.problems import InputError, listing, nearest, suggestion
 
@@ -23,7 +24,7 @@ _NOMINAL = re.compile(r"""(NPS|DN)[ .-]*([\d ./,¼½¾-]*[\d¼½¾]) ?(?:(?<=[\d
 _ISO_GRADES = {42: 290, 46: 320, 52: 360, 56: 390, 60: 415, 65: 450, 70: 485, 80: 555}
 # Other words for an answer; each applies only to a field that has that answer.
 _SYNONYMS = {
-    "yes": (*_YES, "t", "1", "1_0"),
+    "yes": (*_YES, "1", "1_0"),
     "no": (*_NO, "f", "0", "0_0", "none"),
     "good": _YES,
     "absent": (*_NO, "none"),
@@ -158,7 +159,17 @@ def split_value(field: Field, value: object, decimal: DecimalMark = None) -> tup
 
 
 def parse_quantity(field: Field, value: object, unit: str = "", decimal: DecimalMark = None) -> float:
-    number, own_unit = split_value(field, value, decimal)
+    try:
+        number, own_unit = split_value(field, value, decimal)
+    except Ambiguous:
+        # No pipe is 8,625 inches across, so the range may settle it.
+        possible = []
+        for mark in (".", ","):
+            with suppress(OutOfRange):
+                possible.append(parse_quantity(field, value, unit, mark))
+        if len(possible) != 1:
+            raise
+        return possible[0]
     if number == -9999 or (number == 0 and field.low > 0 and field.dimension != "number"):
         # Registers write 0 for a size or pressure that nobody knows.
         return math.nan

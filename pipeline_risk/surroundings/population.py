@@ -9,6 +9,7 @@ import numpy as np
 from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.circles import raster_counter
 from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.numbers import DecimalMark, bare_numbers, has_groups
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import Vector
@@ -20,15 +21,17 @@ from pipeline_risk_layers.runs import Runs
 from ..inputs.checks import distance
 from ..inputs.registry import POPULATION_CLASSES
 from ..models.columns import Columns, Constants, Origin
+from ..models.conversions import MILE_M
 from ..models.impact import countable, counting_radius_m
 from ..segmentation import middles
 from .attached import Attached, attached, fields_like, only_field
 
 FIELD_NAMES = r"(tot(al)?_?)?pop(ulation)?_?(\d+|count|total|density|per_km2)?|people|persons|inhabitants?|residents"
 FIELD_NAMES += "|total_popu|pop_densit"
-DENSITY_NAMES = "dens|per_?km|km2"
+DENSITY_NAMES = "dens|per_?km|km2|sq_?(km|mi)|per_?(sq|mi|ha)|kepadatan|dichte|dichtheid"
 # A circle that is exactly half covered, as along a border, counts as covered despite rounding.
 _SLACK = 0.01
+_AREAS = {"sq_?mi|per_?mi|mi2": ("square mile", (MILE_M / 1000) ** 2), "per_?ha|hectare": ("hectare", 0.01)}
 _DOUBTFUL_PER_KM2, _IMPOSSIBLE_PER_KM2 = 5e4, 1e6
 
 
@@ -145,7 +148,7 @@ def _counting(
         layer.require(0, "polygons or points")
         if per_km2:
             raise InputError(f"{layer.name} holds points, which have no density. Use --population-kind count.")
-    field, values = people_by_feature(layer, field, notices)
+    field, values = people_by_feature(layer, field, per_km2, notices)
     if has_points:
         return field, lambda radius: count_points(routes, radius, layer, values, rules["points_cover_m"], notices)
     return field, count_polygons(routes, widest_m, layer, values, per_km2, notices)
@@ -160,7 +163,21 @@ def counts_points(layer: Vector) -> bool:
     return not (in_text or len(layer.table.select_dtypes("number").columns))
 
 
-def people_by_feature(layer: Vector, field: str | None, notices: Notices) -> tuple[str, Floats]:
+def _people(layer: Vector, field: str, per_km2: bool, notices: Notices) -> Floats:
+    column = layer.values(field)
+    mark = has_groups(column.dropna()) if column.dtype.kind == "O" else None
+    if mark:
+        notices.add("repaired", f"{layer.name}: in '{field}', a value such as 1{mark}250 is read as 1250 people.")
+    decimal: DecimalMark = layer.decimal if not mark else "," if mark == "." else "."
+    values = bare_numbers(column, decimal)
+    for pattern, (area, km2) in _AREAS.items():
+        if per_km2 and re.search(pattern, key(field)):
+            notices.add("repaired", f"{layer.name}: going by its name, '{field}' is read as people per {area}.")
+            return values / km2
+    return values
+
+
+def people_by_feature(layer: Vector, field: str | None, per_km2: bool, notices: Notices) -> tuple[str, Floats]:
     if field is None:
         named = fields_like(layer, FIELD_NAMES)
         if counts_points(layer):
@@ -170,7 +187,7 @@ def people_by_feature(layer: Vector, field: str | None, notices: Notices) -> tup
             held = listing(named or layer.fields, 25) or "no columns"
             raise InputError(f"{layer.name}: name the column of people with --population-field. It has: {held}.")
         field = named[0]
-    values = layer.numbers(field)
+    values = _people(layer, field, per_km2, notices)
     unusable = ~(np.isfinite(values) & (values >= 0))
     if unusable.all():
         raise InputError(

@@ -72,6 +72,18 @@ def test_any_angle_is_read_as_it_was_written(degrees, minutes, hundredths, hemis
         'id,WKT\n7,"LINESTRING (112.685316667 -7.241983333, 112.686083333 -7.257266667)"',
         "name;wkt\na;LINESTRING (112.685316667 -7.241983333, 112.686083333 -7.257266667)",
         "No,Lat,Lon\n,(deg),(deg)\n1,-7.241983333,112.685316667\n2,-7.257266667,112.686083333\nTotal,-14.5,225.4",
+        "Lintang (LU/LS),Bujur (BT/BB)\n-7.241983333,112.685316667\n-7.257266667,112.686083333",
+        "lat,lon,lat_hem,lon_hem\n7.241983333,112.685316667,S,E\n7.257266667,112.686083333,,\n-,-,-,-",
+        "Latitude,,,Longitude,,\nD,M,S,D,M,S\n-7,14,31.14,112,41,7.14\n-7,15,26.16,112,41,9.9",
+        "Lat,Min,Sec,Lon,Min,Sec\n-7,14,31.14,112,41,7.14\n-7,15,26.16,112,41,9.9",
+        "lat_d,lat_m,lat_s,lon_d,lon_m,lon_s\n-7,14,31.14,112,41,7.14\n-7,15,26.16,112,41,9.9",
+        "Latitude,Longitude\n(°S),(°E)\n7.241983333,112.685316667\n7.257266667,112.686083333",
+        "N°,Longitud (m),Latitud,Longitud\n1,0,-7.241983333,112.685316667\n2,99,-7.257266667,112.686083333",
+        "N°;X;Y\n1;112.685316667;-7.241983333\n2;112.686083333;-7.257266667\nAverage;112.6857;-7.25",
+        "Seg,Start,,End,\n,Lat,Lon,Lat,Lon\n1,-7.241983333,112.685316667,-7.257266667,112.686083333",
+        "Lat,Lon,Lat2,Lon2\n-7.241983333,112.685316667,-7.257266667,112.686083333",
+        "lat,lon,lat_dms,lon_dms\n-7.241983333,112.685316667,7 14 31 S,112 41 7 E\n-7.257266667,112.686083333,,",
+        "From,Gresik,To,Surabaya\nlon,lat\n112.685316667,-7.241983333\n112.686083333,-7.257266667",
         "geom|name\nSRID=4326;LINESTRING Z (112.685316667 -7.241983333 1,112.686083333 -7.257266667 2)|a",
     ],
 )
@@ -102,6 +114,8 @@ def test_swapped_coordinates_are_caught(tmp_path, text):
         ("lon,lat\n-96.1,29.5\n29.6,-96.2\n-96.3,29.7", "row 3: longitude 29.6 and latitude -96.2"),
         ("lon,lat\n5,50\n5.1,fifty", "row 3, column 'lat': 'fifty' is not a coordinate"),
         ("lon,lat\n5N,50N\n6N,51N", "row 2: one coordinate must be north or south"),
+        ("lat,lon,,lat,lon\n50,5,,50,6\n50,5.1,,50,6.1", "two pairs of coordinates that differ"),
+        ("lon,lat\nN/A,N/A", "none of its rows has coordinates"),
         ("lon,lat\n5,50", "no route has two rows"),
         ("lon,lat\n", "no rows"),
         ("5,50\n5.1,50", "found no header row"),
@@ -188,3 +202,20 @@ def test_a_table_of_points_as_a_layer(tmp_path):
     assessment = assess(population=written(tmp_path / "homes.csv", text))
     assert at(assessment, 500).people_in_radius == 1200.5
     assert "no place on the map (row 3)" in messages(assessment, "skipped")
+
+
+def test_what_a_table_says_of_its_own_system_counts(tmp_path):
+    path = written(tmp_path / "line.csv", "lon,lat,Datum\n-95.8,29.5,NAD 1927\n-95.79,29.5,NAD 1927")
+    assert assess(path).summary["read"][0]["crs"] == "NAD27 (EPSG:4267)"
+    written(path, "X;Y;Zone\n690.000;9.200.000;49S\n691.000;9.200.000;49S")
+    assert "column of zones says 49S" in refusal(path, crs=32748)
+    assert assess(path, crs=32749).summary["length_m"] == pytest.approx(1000, abs=0.5)
+
+
+def test_headings_in_two_rows_and_a_lone_point(tmp_path):
+    text = "Line,Coordinates,,Diameter (in)\n,X,Y,\nA,0,0,8\nA,1000,0,8\nB,0,900,10\nB,9,900,10\nC,0,5000,12"
+    events = written(tmp_path / "events.csv", "Route,Chainage (ft),,Cover (in)\n,From,To,\nA,1000,2000,20")
+    assessment = table(tmp_path, text, events=events, max_length=999)
+    assert (lengths(assessment), at(assessment, 400).diameter_mm) == ({"A": 1000, "B": 9}, 203.2)
+    assert (at(assessment, 400).from_m, at(assessment, 400).to_m) == (304.8, 609.6)
+    assert piece(assessment, 400)["inputs"]["cover"]["value"] == 0.508

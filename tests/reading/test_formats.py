@@ -186,9 +186,16 @@ def test_esri_json_that_is_one_page_of_many(tmp_path):
     assert "features are MISSING" in messages(assessment, "warning")
 
 
-def test_a_geometry_that_gdal_would_drop_is_refused(tmp_path):
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        {"type": "Line", "coordinates": [[5, 50], [6, 50]]},
+        {"type": "MultiLineString", "coordinates": [[[5, 50], [6, 50]], [[6, 50], [7, None]]]},
+    ],
+)
+def test_a_geometry_that_gdal_would_drop_is_refused(tmp_path, geometry):
     document = json.loads(geojson(frame(line(), line(y=9)))[1])
-    document["features"][1]["geometry"]["type"] = "Line"
+    document["features"][1]["geometry"] = geometry
     assert "feature 2: its geometry" in refusal(written(tmp_path / "a.geojson", json.dumps(document)))
 
 
@@ -214,6 +221,7 @@ def shapefile(folder, encoding, cpg=None, language=0, **columns):
         ("cp1250", None, 0, "Białystok-Łódź", True),
         ("cp1251", None, 0, "Магистральный газопровод Уренгой Помары Ужгород", True),
         ("cp1251", "1251", 0, "Ямал", False),
+        ("gbk", "GBK", 0, "天然气管道", False),
         ("cp866", None, 0x65, "Ямал", False),
     ],
 )
@@ -261,3 +269,31 @@ def test_a_zip_with_a_password(tmp_path):
     data[data.index(b"PK\1\2") + 8] |= 1
     assert zipfile.is_zipfile(written(tmp_path / "a.zip", bytes(data)))
     assert "has a password" in refusal(tmp_path / "a.zip")
+
+
+def test_a_faulty_table_beside_a_shapefile_does_not_stop_it(tmp_path):
+    extras = [("README.txt", "The CRS is given as WKT\nGeometry:\nlines"), ("valves.csv", "lon,lat\n5,fifty")]
+    assessment = assess(archive(tmp_path, [*SHAPEFILE, *extras]))
+    assert is_the_pipe(assessment)
+    assert "valves (a table with faults)" in messages(assessment, "skipped")
+
+
+def test_the_symbols_of_a_drawing_are_not_pipe(tmp_path):
+    entities = "0 LINE 100 AcDbLine 8 PIPE 10 0 20 0 11 1000 21 0 0 CIRCLE 100 AcDbCircle 8 PIPE 10 500 20 0 40 20"
+    path = written(tmp_path / "a.dxf", "\n".join(f"0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF".split()) + "\n")
+    assessment = assess(path, crs=PLANE)
+    assert (lengths(assessment), "left out 1 symbol" in messages(assessment, "skipped")) == ({"1": 1000}, True)
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        f"<LineString><coordinates>{WEST}, {SOUTH}, 0\n{EAST}, {NORTH}, 0</coordinates></LineString>",
+        f"<LineString><coordinates>{WEST},{SOUTH},0,\n{EAST},{NORTH},0,</coordinates></LineString><!-- a -->",
+        f"<gx:Track><gx:coord>{WEST} {SOUTH} 9</gx:coord><gx:coord>{EAST} {NORTH} 9</gx:coord></gx:Track>",
+        f"<MultiGeometry><Point><coordinates>5,50</coordinates></Point>{placemark(line())[11:-12]}</MultiGeometry>",
+    ],
+)
+def test_kml_geometries(tmp_path, geometry):
+    data = '<ExtendedData><Data name="od_in"><value>8</value></Data></ExtendedData>'
+    assert is_the_pipe(assess(written(tmp_path / "a.kml", kml(f"<Placemark>{data}{geometry}</Placemark>"))))

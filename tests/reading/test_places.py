@@ -197,3 +197,21 @@ def test_people_in_an_invalid_polygon_and_as_text():
     assessment = assess(population=frame(bow, strip(9000, 9999), people=["8,000", "12.5"]))
     assert at(assessment, 0).people_in_radius == pytest.approx(1000 * DISC_KM2, rel=1e-3)
     assert "mended 1 invalid polygon" in messages(assessment, "repaired")
+
+
+def test_a_copy_is_counted_once_where_polygons_do_not_fill_the_circle():
+    village = strip(400, 500, 20)
+    assert max(
+        people(assess(population=frame(strip(-500, 1500, 50), village, village, people=[0, 100, 100])))
+    ) == pytest.approx(100)
+
+
+@pytest.mark.parametrize(
+    ("field", "values", "kind", "per_km2"),
+    [("JUMLAH", ["18.000", "950"], "count", 1000), ("POP_SQMI", [2589.988, 9], "density", 1000)],
+)
+def test_people_in_other_notations(field, values, kind, per_km2):
+    layer = frame(strip(-1000, 2000), strip(9000, 9999), **{field: values})
+    assessment = assess(population=layer, population_field=field, population_kind=kind)
+    assert at(assessment, 0).population_per_km2 == pytest.approx(per_km2, rel=1e-3)
+    assert field in messages(assessment, "repaired")

@@ -75,6 +75,7 @@ def test_m_values_that_say_nothing_are_no_stationing():
         ("120+00", "105+00", ("BEGSTATION", "ENDSTATION")),
         (3200.4, 3657.6, ("Begin measure (m)", "End measure (m)")),
         ("KP 3.2004", "KP 3+657.6", ("from", "to")),
+        (10_500, 12_000, ("FMEAS", "TMEAS")),
         (152.4, 609.6, ("from_chainage", "to_chainage")),
         (500, 2000, ("from_chainage_ft", "to_chainage_ft")),
     ],
@@ -122,6 +123,8 @@ def test_stations_beyond_the_route():
         ("1+00", "123+45", ("from_station_m", "to_station_m"), [100, 12_345]),
         ("KP 1", "KP 12.3", ("from", "to"), [1000, 12_300]),
         ("1+000", "12+300", ("from_km", "to_km"), [1000, 12_300]),
+        ("1+00", "12+50", ("from_kp", "to_kp"), [1000, 12_050]),
+        ("1+000", "2+500", ("from_mp", "to_mp"), [1609.34, 3371.09]),
         (1, 12.3, ("KP start", "KP end"), [1000, 12_300]),
         ("MP 1", "mp 2.5", ("from", "to"), [1609.34, 4023.36]),
     ],
@@ -142,3 +145,21 @@ def test_a_station_of_doubtful_unit_is_refused(end, cause):
 def test_a_station_is_read_as_it_is_written(number, unit):
     station = parse_station(written_stretch(number, 0, unit).partition(" to ")[0])
     assert (station.number, station.customary) == (number, unit)
+
+
+def test_one_end_does_not_fall_back_to_metres():
+    assert thin(frame(line()), 0.1, 0.2, ("From", "To (km)"))[0] == [[100, 200]]
+    events = pd.DataFrame({"from": ["KP 0.1", 0.5], "to": ["KP 0.2", 0.9], "cover_m": 1})
+    assert "row 2: 0.5 has no unit, though other cells have" in refusal(events=events)
+
+
+def test_a_table_with_both_kinds_uses_the_one_that_the_route_has():
+    events = pd.DataFrame({"from_m": [0], "to_m": [100], "from_station": [11_000], "to_station": [12_000], "od_in": 8})
+    found = [assess(route, events=events, max_length=999).segments for route in (frame(line()), IN_FEET)]
+    assert [each.query("diameter_mm < 300").to_m.item() for each in found] == [100, 609.6]
+
+
+def test_chainage_is_the_operators_where_the_route_calls_its_stations_so(tmp_path):
+    route = written(tmp_path / "line.csv", "x,y,chainage\n0,0,300\n500,0,valve\n1000,0,1300")
+    events = pd.DataFrame({"from_chainage": [300], "to_chainage": [400], "od_in": 8})
+    assert at(assess(route, crs=PLANE, events=events), 0)[["to_m", "diameter_mm"]].tolist() == [100, 203.2]

@@ -248,3 +248,29 @@ def test_a_row_of_units_under_the_headings_and_one_stray_byte(tmp_path):
     inputs = piece(assessment)["inputs"]
     assert [inputs[name]["value"] for name in ("cover", "wall_thickness", "test_date")] == [0.9144, 7, "2020-03-25"]
     assert at(assessment, 0).to_m == 100
+
+
+@pytest.mark.parametrize(("answers", "meant"), [(["T", "Y"], "no"), (["T", "F"], "yes")])
+def test_t_is_true_or_tidak_as_its_column_shows(answers, meant):
+    assert piece(assess(pipes(casing=answers)))["inputs"]["casing"]["value"] == meant
+    assert "'T' is not a known casing" in refusal(set={"casing": "T"})
+
+
+def test_a_dot_that_may_be_for_thousands():
+    assert "could be 1440 or 1.44" in refusal(pipes(P=["1.440", "720"]), column={"maop": "P:psi"})
+    # Only one reading of these is possible.
+    assert parsed("diameter", "8,625 in") == pytest.approx(8.625 * 0.0254)
+    assert parsed("cover", "3'-6\"") == pytest.approx(42 * 0.0254)
+
+
+def test_columns_that_seem_to_clash_or_to_be_cut():
+    assert at(assess(pipes(NPS=[12], diameter_in=[12.5])), 0).diameter_mm == 317.5
+    assert at(assess(pipes(diameter_m=[0.315])), 0).diameter_mm == 315
+    assert piece(assess(pipes(wall=[0.95], wall_units=["centimeters"])))["inputs"]["wall_thickness"]["value"] == 9.5
+    assert "not used: PIPE_DIAM (diameter)" in messages(assess(pipes(PIPE_DIAM=[8]), set={"diameter": None}))
+
+
+def test_events_on_a_route_that_is_partly_left_out_are_doubted():
+    route = frame(line(500), line().difference(line(500)), route_id="A", status=["B", "I"])
+    events = pd.DataFrame({"from": [0], "to": [100], "cover_m": [1]})
+    assert "count along what is left" in messages(assess(route, where="status = I", events=events), "warning")

@@ -45,7 +45,7 @@ def code_page(samples: Iterable[bytes], name: str, given: str | None, notices: N
 
 def _likeliest(words: list[bytes]) -> str:
     foreign = [word for word in words if len(high := _ASCII.sub(b"", word)) > 2 and 2 * len(high) >= len(word)]
-    if 2 * len(foreign) < len(words) or not foreign:
+    if 2 * len(foreign) <= len(words):
         return _CENTRAL if any(map(_CENTRAL_LETTER.search, words)) else _WESTERN
     from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
 

@@ -11,7 +11,7 @@ import geopandas as gpd
 from ..problems import InputError, Notices, listing
 from . import ssurgo
 from .archives import files_in
-from .coordinates import NEEDED, TEXT_SUFFIXES, table_sublayers
+from .coordinates import TEXT_SUFFIXES, table_sublayers
 from .geojson import GEOJSON_SUFFIXES, geojson_sublayer, is_metadata
 from .identity import RASTER_SUFFIXES
 from .kml import kml_sublayer
@@ -58,7 +58,9 @@ def sublayers_of(path: Path, request: Request, notices: Notices) -> Iterator[lis
     member = Member(path, path.name, path.name)
     found = [ssurgo.survey_sublayer([member], request)] if ssurgo.tables_of(member) else _in(member, request, notices)
     if not found and suffix in TABLE_SUFFIXES:
-        raise InputError(f"{path.name}: found no header row that names the columns of {NEEDED}.")
+        raise InputError(
+            f"{path.name}: found no header row with coordinates. Name their columns lon and lat, x and y, or wkt."
+        )
     if not found:
         raise InputError(f"{path.name} holds no geometry. Give a GIS file, such as a shapefile or GeoJSON.")
     yield found
@@ -79,7 +81,7 @@ def _in(member: Member, request: Request, notices: Notices) -> list[Sublayer]:
             return [Sublayer(member, member.stem, lambda _: Features(gpd.read_parquet(member.path)))]
         if suffix in TABLE_SUFFIXES:
             return table_sublayers(member, request, notices)
-        return drawing_sublayers(member, notices) if suffix == ".dxf" else ogr_sublayers(member, request)
+        return drawing_sublayers(member, request, notices) if suffix == ".dxf" else ogr_sublayers(member, request)
 
 
 def _geodatabase(name: str) -> bool:
@@ -99,9 +101,11 @@ def _in_archive(path: Path, scratch: Path, request: Request, notices: Notices) -
         if request.role in (None, "soil") and not request.sublayer:
             return [ssurgo.survey_sublayer(surveys, request)]
         members = [member for member in members if member.path.parent.name != "tabular"]
-    found = [each for member in members for each in _in_member(member, request, notices)]
+    own = Notices()
+    found = [each for member in members for each in _in_member(member, request, own)]
+    notices.extend(own)
     if not found:
-        raise InputError(_why_nothing(path.name, list(files)))
+        raise InputError(" ".join([_why_nothing(path.name, list(files)), *(each.message for each in own)]))
     if others := [name for name in files if name.lower().endswith(tuple(_NOT_READ))]:
         notices.add("warning", f"{path.name} also holds {listing(others)}, which may have features but were NOT READ.")
     shapefiles = {name.lower()[:-4] for name in files if name.lower().endswith(".shp")}
@@ -122,9 +126,9 @@ def _in_member(member: Member, request: Request, notices: Notices) -> list[Subla
     try:
         found = _in(member, request, own)
     except InputError as error:
-        if member.path.suffix.lower() not in TABLE_SUFFIXES or ", row " in str(error):
+        if member.path.suffix.lower() not in TABLE_SUFFIXES:
             raise
-        notices.add("skipped", str(error))
+        notices.add("warning", f"{error} It was NOT READ.")
         return []
     for each in found:
         each.notices.extend(own)

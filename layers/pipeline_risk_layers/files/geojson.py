@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 import geopandas as gpd
+import shapely
 
 from ..problems import InputError, Notices
 from .ogr import read_frame, with_measures
@@ -53,10 +54,16 @@ def _read(text: str, title: str, request: Request, notices: Notices) -> gpd.GeoD
             'Each needs "type": "Feature", spelt exactly so.'
         )
     if isinstance(features, list) and len(features) == len(frame):
-        for row in frame.index[frame.geometry.isna()]:
-            if _part(features[row], "geometry").get("coordinates"):
+        for row, read in enumerate(shapely.get_num_geometries(frame.geometry.to_numpy()).tolist()):
+            if read < _parts_drawn(_part(features[row], "geometry")):
                 raise InputError(f"{title}, feature {row + 1}: its geometry is not valid GeoJSON. Mend or remove it.")
     return with_measures(frame, data, title, notices) if request.is_route else frame
+
+
+def _parts_drawn(geometry: dict[str, Any]) -> int:
+    drawn = geometry.get("coordinates")
+    is_multiple = str(geometry.get("type")).startswith("Multi") and isinstance(drawn, list)
+    return sum(map(bool, drawn or ())) if is_multiple else bool(drawn)
 
 
 def _part(document: object, name: str) -> dict[str, Any]:

@@ -26,6 +26,10 @@ _UNKNOWN = re.compile(
 )
 
 
+class Ambiguous(InputError):
+    """A number whose mark may be a decimal one or a separator of thousands."""
+
+
 def is_unknown(value: object) -> bool:
     if isinstance(value, str):
         return _UNKNOWN.fullmatch(value.strip()) is not None
@@ -51,6 +55,8 @@ def decimal_mark(cells: Iterable[object], separator: str) -> DecimalMark:
             mark = found[-1]
             if found.count(mark) == 1 and not _grouped(parts[0], mark):
                 marks.add(mark)
+            elif found.count(mark) > 1 and _grouped(parts[0], mark):
+                marks.add("," if mark == "." else ".")
     if marks == {"."}:
         return "."
     if marks == {","}:
@@ -58,11 +64,31 @@ def decimal_mark(cells: Iterable[object], separator: str) -> DecimalMark:
     return "unsure" if marks or separator == ";" else None
 
 
+def column_mark(cells: Iterable[object], otherwise: DecimalMark) -> DecimalMark:
+    """The decimal mark that one column shows. Without one, 1.440 beside 720 is in doubt, whatever the rest says."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if own := decimal_mark(texts, ","):
+        return own
+    numbers = [parts[0] for text in texts if (parts := _split(text))]
+    thousands = any(_grouped(each, ".") for each in numbers) and any(len(n) == 3 and n.isdigit() for n in numbers)
+    return "unsure" if thousands and otherwise != "," else otherwise
+
+
+def has_groups(cells: Iterable[object]) -> Literal[".", ","] | None:
+    """The mark that could separate thousands in every cell that has one."""
+    numbers = [parts[0] for cell in cells if isinstance(cell, str) and (parts := _split(cell))]
+    marked = [number for number in numbers if re.search("[.,]", number)]
+    marks: tuple[Literal[".", ","], ...] = (".", ",")
+    return next((mark for mark in marks if marked and all(_grouped(number, mark) for number in marked)), None)
+
+
 def split_quantity(text: str, decimal: DecimalMark = None) -> tuple[float, str]:
     """`12.75 in` or `12 3/4 in` as its number and its unit."""
     spelt = re.sub("[¼½¾⅛⅜⅝⅞]", lambda sign: " " + unicodedata.normalize("NFKC", sign[0]).replace("\u2044", "/"), text)
     if (vulgar := _FRACTION.fullmatch(" ".join(spelt.split()))) and int(vulgar[2]) < int(vulgar[3]):
         return int(vulgar[1] or 0) + int(vulgar[2]) / int(vulgar[3]), vulgar[4]
+    if feet := re.fullmatch(r"""(\d{1,4})'[ -]*(\d\d?(?:\.\d+)?) ?(?:"|'')""", text.strip()):
+        return 12 * int(feet[1]) + float(feet[2]), "in"
     parts = _split(text)
     if parts is None:
         raise InputError(f"'{text}' is not a number.")
@@ -73,7 +99,7 @@ def split_quantity(text: str, decimal: DecimalMark = None) -> tuple[float, str]:
             # Only a table that shows its decimal mark elsewhere settles 1,200 or 1.200.
             if decimal not in (".", ","):
                 plain, fraction = number.replace(last, ""), f"{float(number.replace(',', '.')):g}"
-                raise InputError(f"'{text}' could be {plain} or {fraction}. Write it as one of those.")
+                raise Ambiguous(f"'{text}' could be {plain} or {fraction}. Write it as one of those.")
             number = number.replace(last, "")
         elif marks.count(last) > 1:
             number = number.replace(last, "") if _grouped(number, last) else "?"
@@ -109,5 +135,5 @@ def bare_numbers(column: pd.Series, decimal: DecimalMark = None) -> Floats:
         numbers = column.to_numpy(dtype=float, na_value=np.nan)
         return np.where(np.isin(numbers, (-9999, -99999)), np.nan, numbers)
     codes, distinct = pd.factorize(column.map(lambda value: value if pd.api.types.is_scalar(value) else None))
-    decimal = decimal_mark(distinct, ",") or decimal
+    decimal = column_mark(distinct, decimal)
     return np.array([*(bare_number(value, decimal) for value in distinct), np.nan])[codes]

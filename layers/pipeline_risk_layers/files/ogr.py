@@ -20,6 +20,7 @@ from .text import read_text
 _DECLARED = dict(zip(("Point", "LineString", "Polygon"), KINDS, strict=True))
 # GDAL shows the vertices of a GPX file's lines a second time, as these.
 _GPX_VERTICES = ("route_points", "track_points")
+_SYMBOLS = r"Leader|Dimension|BlockReference|Hatch|Text|Circle$"
 _WITH_MEASURES = (".shp", ".gpkg", ".gdb", ".fgb", ".sqlite")
 
 
@@ -48,7 +49,7 @@ def ogr_sublayers(member: Member, request: Request) -> list[Sublayer]:
     return [Sublayer(member, name, partial(load, name), holds(name, kind)) for name, kind in layers]
 
 
-def drawing_sublayers(member: Member, notices: Notices) -> list[Sublayer]:
+def drawing_sublayers(member: Member, request: Request, notices: Notices) -> list[Sublayer]:
     """A drawing's own layers, since it holds roads, borders and a title block as well as the pipe."""
     frame = read_frame(member.path, member.title)
     if "Layer" not in frame:
@@ -56,10 +57,18 @@ def drawing_sublayers(member: Member, notices: Notices) -> list[Sublayer]:
     if "PaperSpace" in frame and (on_paper := frame["PaperSpace"].eq(1).fillna(False)).any():
         notices.add("skipped", f"{member.title}: left out {counted(on_paper.sum(), 'shape')} of the paper layout.")
         frame = frame[~on_paper]
+    is_symbol = frame["SubClasses"].fillna("").astype(str).str.contains(_SYMBOLS) & request.is_route
     frame = frame[["Layer", "geometry"]].set_crs(crs_beside(member, notices), allow_override=True)
 
-    def load(layer: str, _: Notices) -> Features:
-        return Features(frame[frame["Layer"] == layer])
+    def load(layer: str, notices: Notices) -> Features:
+        on_layer = frame["Layer"] == layer
+        if symbols := (on_layer & is_symbol).sum():
+            notices.add(
+                "skipped",
+                f"{member.title}: left out {counted(symbols, 'symbol')} of layer {layer}. Blocks, circles, leaders "
+                "and hatches are not pipe; explode a block that is.",
+            )
+        return Features(frame[on_layer & ~is_symbol])
 
     return [Sublayer(member, name, partial(load, name)) for name in frame["Layer"].dropna().unique()]
 

@@ -27,6 +27,8 @@ def plane_for(name: str, xy: Floats, declared: CRS | None, request: Request, not
         raise InputError(f"{name}: some coordinates are not numbers. Mend or remove those features.")
     bounds = np.append(xy.min(axis=0), xy.max(axis=0)) if len(xy) else np.zeros(4)
     span, crs = f"it spans {describe_bounds(bounds)}", request.crs or declared
+    if crs is None and not len(xy):
+        raise InputError(f"{name} holds no geometry that can be used.")
     if crs is None or crs.name.startswith("Undefined"):
         raise InputError(f"{name} has no coordinate system (CRS); {span}. {request.how_to_place()}")
     confirmed = bool(request.crs and declared and request.crs.equals(declared, ignore_axis_order=True))

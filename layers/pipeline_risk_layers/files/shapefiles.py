@@ -103,5 +103,5 @@ def _declares_code_page(member: Member, dbf: Path) -> bool:
     """For text that is known not to be UTF-8, whatever a .cpg file says."""
     if cpg := beside(member.path, ".cpg"):
         said = read_bytes(cpg, member.title, 40).upper()
-        return any(map(str.isdigit, said.decode(_RAW))) and b"UTF" not in said and b"65001" not in said
+        return bool(said.strip()) and not any(word in said for word in (b"UTF", b"65001", b"SYSTEM"))
     return read_bytes(dbf, member.title, 30)[29] not in _NO_LANGUAGE

@@ -25,6 +25,7 @@ _FAULTS = (
     *(DataSourceError, DataLayerError, GEOSException, ProjError, pa.ArrowException),
     *(OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError, NotImplementedError),
 )
+_FAULTY = "a table with faults"
 _OF_NO_ACCOUNT = ("Measured (M) geometry", "Several features with id", "does not support open option")
 
 
@@ -36,6 +37,7 @@ class Rows:
     """As a spreadsheet shows them."""
     decimal: DecimalMark
     stations: Floats | None = None
+    station_heading: str = ""
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,7 @@ class Sublayer:
     """None for a raster."""
     declared: str | None = None
     """What it holds, where that is known without reading it."""
+    is_table: bool = False
     notices: Notices = field(default_factory=Notices)
 
     @cached_property
@@ -81,9 +84,15 @@ class Sublayer:
     def holds(self) -> list[str]:
         if self.declared is not None:
             return [self.declared] if self.declared else []
-        parts = shapely.get_parts(np.array(self.features.frame.geometry.array, dtype=object))
+        try:
+            parts = shapely.get_parts(np.array(self.features.frame.geometry.array, dtype=object))
+        except InputError:
+            # A faulty table must not keep the layer beside it from being read.
+            if self.is_table:
+                return [_FAULTY]
+            raise
         held = [KINDS[each] for each in np.unique(shapely.get_dimensions(parts[~shapely.is_empty(parts)]))]
-        return [COORDINATES] if self.features.rows and held == ["points"] else held
+        return [COORDINATES] if self.is_table and held == ["points"] else held
 
     def __str__(self) -> str:
         return f"{self.name} ({' and '.join(self.holds) or 'empty'})"
@@ -123,7 +132,9 @@ def choose(sublayers: list[Sublayer], name: str, request: Request, notices: Noti
     filled = [each for each in sublayers if each.holds]
     fitting = [each for each in filled if set(each.holds) & set(request.wanted)]
     # A table beside a GIS layer is more often its valves or its survey points than a second route.
-    fitting = fitting or [each for each in filled if COORDINATES in each.holds] or filled[:1] or sublayers[:1]
+    fitting = (
+        fitting or [each for each in filled if {COORDINATES, _FAULTY} & set(each.holds)] or filled[:1] or sublayers[:1]
+    )
     if len(fitting) > 1:
         together = " To read some together, join their names with commas." if request.role else ""
         raise InputError(
@@ -149,6 +160,6 @@ def named(sublayers: list[Sublayer], name: str, asked: str) -> list[Sublayer]:
         if not called(text):
             raise InputError(f"{name} has no layer '{text}'. {suggestion(text, (each.name for each in sublayers))}")
         chosen += [each for each in called(text) if not any(each is other for other in chosen)]
-    if len(chosen) > 1 and any(each.load is None or each.features.rows for each in chosen):
+    if len(chosen) > 1 and any(each.load is None or each.is_table for each in chosen):
         raise InputError(f"{name}: rasters and tables are read one at a time. Choose one of: {listing(chosen)}.")
     return chosen

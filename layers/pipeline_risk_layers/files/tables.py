@@ -5,13 +5,14 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
 from ..problems import InputError, Notices, listing, suggestion
+from .headers import with_row_over, with_row_under
 from .identity import PathLike, existing, hash_bytes, hash_files
 from .request import Request
 from .text import decode_text, read_bytes
@@ -21,12 +22,7 @@ Row = tuple[int, list[object]]
 IsHeader = Callable[[list[str]], bool]
 
 _MOST_TITLE_ROWS = 30
-_UNIT = re.compile(
-    r"""[(\[]?(|-|["%°]|[mck]?m|in(ch(es)?)?|ft|feet|mi(les?)?|met(er|re)s?|(bar|psi|[km]pa)[ga]?|ksi|kg/cm2|m?v"""
-    r"|ohm.?c?m|° ?[cf]|deg(rees?| ?[cf])?|dd|dms|[ymd]{2,4}([-/.][ymd]{2,4})*|year|y/n|yes/no)[)\]]?",
-    re.I,
-)
-_SUM = re.compile(r"((grand|sub) ?)?totals?:?|sum:?|jumlah:?", re.I)
+_SUM = re.compile(r"(((grand|sub) ?)?totals?|sum|average|mean|jumlah|rata-rata):?", re.I)
 
 # One cell of WKT can hold a whole pipeline.
 csv.field_size_limit(2**31 - 1)
@@ -54,6 +50,8 @@ class Table:
     sha256: str
     separator: str = ","
     sheet: str | None = None
+    titles: str = ""
+    """What stands above the header."""
 
     def column(self, at: int) -> list[object]:
         return [cells[at] for _, cells in self.rows]
@@ -91,17 +89,17 @@ def read_tables(path: Path, name: str, is_header: IsHeader, encoding: str | None
     if is_workbook(data):
         sheets = {sheet: _filled(cells) for sheet, cells in read_sheets(data, name).items()}
         return [
-            Table(name, *_body(name, header, rows, notices), sha256, sheet=sheet)
+            replace(_table(name, top, rows, sha256, notices), sheet=sheet)
             for sheet, rows in sheets.items()
-            if (header := _header(rows, is_header))
+            if (top := _top(rows, is_header))
         ]
     text = decode_text(data, name, notices, encoding)
     split = {each: _filled(csv.reader(io.StringIO(text), delimiter=each, skipinitialspace=True)) for each in ",;\t|"}
-    headers = {separator: _header(rows, is_header) or [] for separator, rows in split.items()}
-    separator = max(headers, key=lambda each: len(headers[each]))
-    if not headers[separator]:
+    tops = {separator: top for separator, rows in split.items() if (top := _top(rows, is_header))}
+    if not tops:
         return []
-    return [Table(name, *_body(name, headers[separator], split[separator], notices), sha256, separator)]
+    separator = max(tops, key=lambda each: len(tops[each][-1]))
+    return [replace(_table(name, tops[separator], split[separator], sha256, notices), separator=separator)]
 
 
 def _filled(rows: Iterable[Iterable[object]]) -> Iterator[Row]:
@@ -111,23 +109,29 @@ def _filled(rows: Iterable[Iterable[object]]) -> Iterator[Row]:
             yield number, cells
 
 
-def _header(rows: Iterator[Row], is_header: IsHeader) -> list[str] | None:
-    """Leaves `rows` at the row after it."""
-    texts = ([str(cell) for cell in cells] for _, cells in islice(rows, _MOST_TITLE_ROWS))
-    return next(filter(is_header, texts), None)
+def _top(rows: Iterator[Row], is_header: IsHeader) -> list[list[str]]:
+    """The rows down to the header, and then its full headings; or nothing. Leaves `rows` at the one after it."""
+    top = []
+    for _, cells in islice(rows, _MOST_TITLE_ROWS):
+        top.append([str(cell) for cell in cells])
+        if is_header(top[-1]):
+            # A title may look like the upper row of a header, and spoil it.
+            joined = with_row_over(top[-1], top[-2]) if len(top) > 1 else top[-1]
+            return [*top, joined if is_header(joined) else top[-1]]
+    return []
 
 
-def _body(name: str, header: list[str], lines: Iterable[Row], notices: Notices) -> tuple[list[str], list[Row]]:
-    """The headings, with any units from the row under them, and the rows of values."""
-    headings, rows = header, list[Row]()
+def _table(name: str, top: list[list[str]], lines: Iterable[Row], sha256: str, notices: Notices) -> Table:
+    header, rows = top[-1], list[Row]()
     for number, cells in lines:
-        if cells == header or str(cells[0]).startswith("# "):
+        if cells == top[-2]:
             continue
-        if not rows and all(isinstance(cell, str) and _UNIT.fullmatch(cell) for cell in cells):
-            headings = [*map(_with_unit, header, [*map(str, cells), *[""] * len(header)])]
+        if not rows and (with_units := with_row_under(header, cells)):
+            header = with_units
             continue
-        if _SUM.fullmatch(str(next(cell for cell in cells if cell != ""))):
-            notices.add("skipped", f"{name}: row {number} is a total, and was not used.")
+        first = str(next(cell for cell in cells if cell != ""))
+        if _SUM.fullmatch(first) or str(cells[0]).startswith("# "):
+            notices.add("skipped", f"{name}: row {number} starts with '{first[:30]}', and is not taken for data.")
             continue
         if any(cells[len(header) :]):
             raise InputError(
@@ -137,14 +141,7 @@ def _body(name: str, header: list[str], lines: Iterable[Row], notices: Notices) 
         if any(isinstance(cell, str) and "\n" in cell and _is_a_row(cell, len(header)) for cell in cells):
             raise InputError(f"{name}, row {number}: a quote is opened and swallows the next row. Close it.")
         rows.append((number, [*cells[: len(header)], *[""] * (len(header) - len(cells))]))
-    return headings, rows
-
-
-def _with_unit(heading: str, cell: str) -> str:
-    unit = "" if re.search(r"yy|year|/no?\b", cell, re.I) else cell.strip("()[]-° ")
-    if not unit or not heading or key(heading).endswith(f"_{key(unit)}"):
-        return heading
-    return f"{heading} ({unit})"
+    return Table(name, header, rows, sha256, titles=" ".join(cell for row in top[:-2] for cell in row))
 
 
 def _is_a_row(cell: str, width: int) -> bool:

@@ -53,7 +53,9 @@ class Underlay:
             shapes, row = pictures.world_polygons(layer)
             values = self._named(layer, lambda field: layer.values(field).to_numpy())[row]
         else:
-            _, people = people_by_feature(layer, self._study.population_field, Notices())
+            _, people = people_by_feature(
+                layer, self._study.population_field, self._used["kind"] == "density", Notices()
+            )
             if (layer.dimensions == 0).any():
                 shapes, per_m2 = pictures.world_squares(layer, people, _SQUARE_M, self._people["points_cover_m"])
                 values = 1e6 * per_m2
