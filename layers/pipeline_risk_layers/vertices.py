@@ -15,7 +15,8 @@ from .files.vectors import Vector
 from .problems import InputError, Notices
 from .routes import wrapped
 
-_LINE_NAMES = r"(route|line|pipeline|pipe|jalur)(_?(id|name|no|number))?|name|id"
+_LINE_NAMES = r"(route|line|pipeline|(nama_)?jalur)(_?(id|name|no|number))?|pipe_?(id|name)|name|id"
+_SECTION_NAMES = r"(segment?|section|tramo|ruas)(_?(id|name|no|number))?"
 _ORDER_NAMES = r"seq(uence)?(_?no)?|order|no|nr|urutan|(vertex|point|pt)_?(index|ind|order|seq|no|number|id)|vertex"
 _PART_NAMES = r"(vertex_)?part(_?(id|no))?"
 
@@ -27,7 +28,8 @@ def line_column(source: Vector) -> str | None:
         values = source.values(name)[source.dimensions == 0].astype(str)
         # A name or an id may as well label a few of the points.
         is_vague, shared = key(name) in ("name", "id"), values.mask(values == "").ffill().value_counts() > 1
-        if ((values != "").all() and shared.all()) if is_vague else (values.iloc[0] != "" and shared.mean() >= 0.5):
+        in_blocks = (values != "").all() and shared.all() and (values != values.shift()).sum() == len(shared)
+        if in_blocks if is_vague else (values.iloc[0] != "" and shared.mean() >= 0.5):
             return name
     return None
 
@@ -81,11 +83,15 @@ def warn_of_jumps(source: Vector, row: Ints, azimuth: Floats, span_m: Floats, no
     for name in source.fields:
         values = source.values(name).astype(str).to_numpy()
         changes = values[row[spans]] != values[row[spans + 1]]
-        if changes.any() and long[changes].all() and (np.unique(values[row], return_counts=True)[1] > 1).mean() > 0.5:
+        if (
+            changes.any()
+            and (long[changes].all() or re.fullmatch(_SECTION_NAMES, key(name)))
+            and (np.unique(values[row], return_counts=True)[1] > 1).mean() > 0.5
+        ):
             notices.add(
                 "warning",
-                f"{source.name}: the line jumps wherever column '{name}' changes, as at "
-                f"{source.called(row[spans[changes] + 1])}, and each jump is scored as pipe. If those are separate "
+                f"{source.name}: rows are joined across each change of column '{name}', as at "
+                f"{source.called(row[spans[changes] + 1])}, and that is scored as pipe. If those are separate "
                 f"lines, give --route-id {shlex.quote(name)}",
             )
             return

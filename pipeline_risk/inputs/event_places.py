@@ -109,6 +109,7 @@ class Placer:
         self._series = cache(self._series_of)
         self._doubts: dict[tuple[Level, str], list[int]] = defaultdict(list)
         self._reached: list[float] = []
+        self._said = " ".join([table.titles, *table.values_under("units?|uom|satuan")])
         self._has_units = any(
             re.search(r"\d ?\+|\d ?[a-df-z]|[a-z][ .]*\d", str(c), re.I) for end in ends for c in table.column(end.at)
         )
@@ -121,6 +122,8 @@ class Placer:
             raise InputError(
                 f"{table.name} needs a route_id column, since there are routes {listing(self._routes.ids)}."
             )
+        if route_at is None and len(lines := table.values_under("(pipe)?line(_?(id|name|no))?|jalur")) > 1:
+            raise InputError(f"{table.name} is for several lines ({listing(lines)}). Name that column route_id.")
         for index, (row, cells) in enumerate(table.rows):
             try:
                 name = min(self._wholes) if route_at is None else id_text(cells[route_at])
@@ -227,8 +230,8 @@ class Placer:
             self._doubts[
                 "warning", "--where leaves out part of its route, and distances count along what is left."
             ].append(row)
-        if not all(units) and (told := re.search(r"\b(feet|ft|km|kilomet\w+|miles)\b", self._table.titles, re.I)):
-            self._doubts["warning", f"the title mentions {told[0]}, but the headings name no unit."].append(row)
+        if not all(units) and (told := re.search(r"\b(feet|ft|km|kilomet\w+|miles)\b", self._said, re.I)):
+            self._doubts["warning", f"the table mentions {told[0]}, but its from and to name no unit."].append(row)
         self._reached.append(end / (last - first) if units[1] in ("", "m") else 1)
         return first + start, min(first + end, last)
 

@@ -84,6 +84,7 @@ def test_any_angle_is_read_as_it_was_written(degrees, minutes, hundredths, hemis
         "Lat,Lon,Lat2,Lon2\n-7.241983333,112.685316667,-7.257266667,112.686083333",
         "lat,lon,lat_dms,lon_dms\n-7.241983333,112.685316667,7 14 31 S,112 41 7 E\n-7.257266667,112.686083333,,",
         "From,Gresik,To,Surabaya\nlon,lat\n112.685316667,-7.241983333\n112.686083333,-7.257266667",
+        "No,lon,lat\n1,2,3\n1,112.685316667,\u20137.241983333\n2,112.686083333,-7.257266667",
         "geom|name\nSRID=4326;LINESTRING Z (112.685316667 -7.241983333 1,112.686083333 -7.257266667 2)|a",
     ],
 )
@@ -153,6 +154,7 @@ def test_the_way_between_two_lines_is_not_pipe(tmp_path, heading, labels, routes
     [
         ("x,y,tramo\n0,0,a\n100,0,a\n0,900,b\n200,900,b", "give --route-id tramo"),
         ("x,y\n0,0\n50,0\n100,0\n150,90000\n200,0\n250,0", "jumps up to 90.0 km, to rows 5, 6"),
+        ("x,y,Segment\n0,0,a\n100,0,a\n200,0,b\n300,0,b", "give --route-id Segment"),
         ("x,y\n0,0\n300,0\n100,0\n400,0\n200,0", "may be out of order"),
     ],
 )
@@ -213,9 +215,13 @@ def test_what_a_table_says_of_its_own_system_counts(tmp_path):
 
 
 def test_headings_in_two_rows_and_a_lone_point(tmp_path):
-    text = "Line,Coordinates,,Diameter (in)\n,X,Y,\nA,0,0,8\nA,1000,0,8\nB,0,900,10\nB,9,900,10\nC,0,5000,12"
+    text = "Line,Coordinates,,Diameter\n,X,Y,(in)\nA,0,0,8\nA,1000,0,8\nB,0,900,10\nB,9,900,10\nC,0,5000,12"
     events = written(tmp_path / "events.csv", "Route,Chainage (ft),,Cover (in)\n,From,To,\nA,1000,2000,20")
     assessment = table(tmp_path, text, events=events, max_length=999)
     assert (lengths(assessment), at(assessment, 400).diameter_mm) == ({"A": 1000, "B": 9}, 203.2)
     assert (at(assessment, 400).from_m, at(assessment, 400).to_m) == (304.8, 609.6)
     assert piece(assessment, 400)["inputs"]["cover"]["value"] == 0.508
+
+
+def test_names_of_points_do_not_split_a_line(tmp_path):
+    assert lengths(table(tmp_path, "name,x,y\nbend,0,0\npost,100,0\nbend,200,0\npost,300,0")) == {"1": 300}

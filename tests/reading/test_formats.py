@@ -290,6 +290,7 @@ def test_the_symbols_of_a_drawing_are_not_pipe(tmp_path):
     [
         f"<LineString><coordinates>{WEST}, {SOUTH}, 0\n{EAST}, {NORTH}, 0</coordinates></LineString>",
         f"<LineString><coordinates>{WEST},{SOUTH},0,\n{EAST},{NORTH},0,</coordinates></LineString><!-- a -->",
+        f"<LineString><coordinates>{WEST},{SOUTH},0,{EAST},{NORTH},0,</coordinates></LineString>",
         f"<gx:Track><gx:coord>{WEST} {SOUTH} 9</gx:coord><gx:coord>{EAST} {NORTH} 9</gx:coord></gx:Track>",
         f"<MultiGeometry><Point><coordinates>5,50</coordinates></Point>{placemark(line())[11:-12]}</MultiGeometry>",
     ],

@@ -163,3 +163,10 @@ def test_chainage_is_the_operators_where_the_route_calls_its_stations_so(tmp_pat
     route = written(tmp_path / "line.csv", "x,y,chainage\n0,0,300\n500,0,valve\n1000,0,1300")
     events = pd.DataFrame({"from_chainage": [300], "to_chainage": [400], "od_in": 8})
     assert at(assess(route, crs=PLANE, events=events), 0)[["to_m", "diameter_mm"]].tolist() == [100, 203.2]
+
+
+def test_what_else_a_table_says_of_its_places_is_not_passed_over(tmp_path):
+    for text in ("Distances in feet\nfrom,to,cover_m\n0,900,1", "from,to,unit,cover_m\n0,900,feet,1"):
+        assert "mentions feet" in messages(assess(events=written(tmp_path / "e.csv", text)), "warning")
+    text = "Line,from,to,cover_m\nA,0,100,1\nB,100,200,2"
+    assert "is for several lines (A, B)" in refusal(events=written(tmp_path / "e.csv", text))

@@ -38,7 +38,8 @@ def test_diameters(text, inches):
     assert parsed("diameter", text) == pytest.approx(inches * 0.0254)
 
 
-def test_a_size_that_does_not_exist():
+def test_a_size_that_does_not_exist_or_is_two():
+    assert "'6/8 in'" in refusal(set={"diameter": "6/8 in"})
     assert "NPS 13 is not a standard pipe size" in refusal(set={"diameter": "NPS 13"})
 
 

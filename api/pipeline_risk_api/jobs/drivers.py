@@ -11,8 +11,8 @@ import pyogrio
 import rasterio
 
 ALLOWED = frozenset({
-    "ESRI Shapefile", "GeoJSON", "GeoJSONSeq", "ESRIJSON", "GPKG", "LIBKML", "KML", "GPX", "FlatGeobuf",
-    "OpenFileGDB", "DXF", "CSV", "GTiff", "AAIGrid", "EHdr",
+    "ESRI Shapefile", "GeoJSON", "GeoJSONSeq", "ESRIJSON", "GPKG", "GPX", "FlatGeobuf",
+    "OpenFileGDB", "DXF", "GTiff", "AAIGrid", "EHdr",
 })  # fmt: skip
 
 # With a proxy of no known kind, curl gives up before it opens a socket.

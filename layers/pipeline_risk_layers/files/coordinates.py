@@ -87,20 +87,15 @@ def _distinct(header: list[str]) -> list[str]:
     return taken[1:]
 
 
-def _values_under(table: Table, pattern: str) -> list[str]:
-    columns = (table.column(at) for at, name in enumerate(table.header) if re.fullmatch(pattern, key(name)))
-    return sorted({str(cell) for column in columns for cell in set(column) if not is_unknown(cell)})
-
-
 def _datum(table: Table, at: int) -> str | None:
     """From the heading of the coordinates, or from a column."""
-    said = key(" ".join([table.header[at], *_values_under(table, "datum")])).replace("_", "").replace("19", "")
+    said = key(" ".join([table.header[at], *table.values_under("datum")])).replace("_", "").replace("19", "")
     return next((code for datum, code in _DATUMS.items() if datum in said), None)
 
 
 def _check_zone(table: Table, crs: CRS | None) -> None:
     """Coordinates fit any zone equally well, so only a column can show a wrong one."""
-    texts = _values_under(table, "(utm_)?zon[ea]")
+    texts = table.values_under("(utm_)?zon[ea]")
     zones = {int(found[1]) for text in texts if (found := re.fullmatch(r"(\d\d?) ?[A-Z]?", text))}
     if crs and crs.utm_zone and zones - {int(crs.utm_zone[:-1])}:
         raise InputError(

@@ -14,6 +14,9 @@ _OF_A_PAIR = re.compile(r"(start|begin|from|end|to|awal|akhir)( point)?|station(
 
 def with_row_under(header: list[str], cells: list[object]) -> list[str] | None:
     """The headings with their units, if this is a row of units. Otherwise None."""
+    if len(cells) > 2 and [str(cell) for cell in cells] == [str(at + 1) for at in range(len(cells))]:
+        # Some forms number their columns.
+        return header
     found = [_UNDER.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
     if not all(found):
         return None
@@ -29,6 +32,8 @@ def with_row_over(header: list[str], above: list[str]) -> list[str]:
     header, above = ([*row, *[""] * (width - len(row))] for row in (header, above))
     headings = []
     for at, own in enumerate(header):
+        if above[at] and (alone := _BRACKETED.fullmatch(own)) and not alone[1]:
+            own = f"{above[at]} {own}"
         over = above[at] or (above[at - 1] if at and header[at - 1] else "")
         words, unit = found.groups() if (found := _BRACKETED.fullmatch(over)) else (over, "")
         joined = f"{words} {own}" if _OF_A_PAIR.fullmatch(words) else own

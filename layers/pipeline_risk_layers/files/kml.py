@@ -118,8 +118,9 @@ def _shape(mark: Element, place: str) -> Any:
 
 
 def _places(text: str, place: str) -> list[tuple[float, ...]]:
-    """Spaces after the commas, and a comma after each height, are both met in the wild."""
+    """Spaces after the commas, and commas after the heights, are both met in the wild."""
     text = " ".join(word[:-1] if word.count(",") == 3 and word[-1] == "," else word for word in text.split())
+    text = re.sub(r"(\.\d+,-?[\d.]+,-?[\d.]+),(?=[-\d])", r"\1 ", text)
     found: list[tuple[float, ...]] = []
     for word in text.replace(", ", ",").replace(" ,", ",").split():
         try:

@@ -15,12 +15,12 @@ from ..problems import InputError
 DecimalMark = Literal[".", ",", "unsure"] | None
 """What a table's other cells show. With None a dot is decimal; with `unsure`, 1.200 is refused too."""
 
-PLAIN_SIGNS = {0x2212: "-", **{wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}}
-"""From a true minus sign, and from the wide characters of East Asian keyboards."""
+PLAIN_SIGNS = {0x2212: "-", 0x2013: "-", **{wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}}
+"""From a true minus sign or a dash, and from the wide characters of East Asian keyboards."""
 
 _QUANTITY = re.compile(r"([+-]?(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)(?:e[+-]?\d+)?)\s*(.*)", re.I | re.S)
 # Sizes in inches are halved and halved again, which tells 3/8 from a date or a pair of values.
-_FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d\d?)/(2|4|8|16|32|64)(?![\d/.,])\s*(.*)", re.S)
+_FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d?[13579])/(2|4|8|16|32|64)(?![\d/.,])\s*(.*)", re.S)
 _UNKNOWN = re.compile(
     r"|unknown|unk|#?n/a|n\.?a\.?|nan|<?null>?|[-\u2013\u2014?]+|tbd|no data|not known|[-\u2212]9,?9999?([.,]0*)?", re.I
 )

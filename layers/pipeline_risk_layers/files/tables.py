@@ -14,6 +14,7 @@ import pandas as pd
 from ..problems import InputError, Notices, listing, suggestion
 from .headers import with_row_over, with_row_under
 from .identity import PathLike, existing, hash_bytes, hash_files
+from .numbers import is_unknown
 from .request import Request
 from .text import decode_text, read_bytes
 from .workbooks import is_workbook, read_sheets
@@ -55,6 +56,11 @@ class Table:
 
     def column(self, at: int) -> list[object]:
         return [cells[at] for _, cells in self.rows]
+
+    def values_under(self, pattern: str) -> list[str]:
+        """The distinct known values of the columns with such a name."""
+        columns = (self.column(at) for at, name in enumerate(self.header) if re.fullmatch(pattern, key(name)))
+        return sorted({str(cell) for column in columns for cell in column if not is_unknown(cell)})
 
 
 def read_table(
