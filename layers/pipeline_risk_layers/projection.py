@@ -37,6 +37,12 @@ def describe_crs(crs: CRS) -> str:
     return f"{crs.name} ({':'.join(authority)})" if authority else crs.name
 
 
+@lru_cache(64)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    """Finding one can take longer than all that is then done with it."""
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
 def describe_bounds(bounds: Floats) -> str:
     west, south, east, north = bounds
     return f"x {west:.8g} to {east:.8g}, y {south:.8g} to {north:.8g}"
@@ -70,7 +76,7 @@ class Plane:
         try:
             if geodetic is None or self.crs.is_geocentric:
                 raise ProjError("no datum")
-            self._from_lon_lat = Transformer.from_crs(LON_LAT, self.crs, always_xy=True)
+            self._from_lon_lat = _transformer(LON_LAT, self.crs)
         except ProjError:
             raise InputError(
                 f"{name}: its coordinate system, {crs.name}, is not a map of the earth. "
@@ -80,14 +86,14 @@ class Plane:
 
     @cached_property
     def _unproject(self) -> Transformer:
-        return Transformer.from_crs(self.crs, self._geodetic, always_xy=True)
+        return _transformer(self.crs, self._geodetic)
 
     def project(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Coordinates in this plane; NaN where the projection has none."""
         return _transformed(self._from_lon_lat, lon, lat)
 
     def lon_lat(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        return _transformed(Transformer.from_crs(self.crs, LON_LAT, always_xy=True), x, y)
+        return _transformed(_transformer(self.crs, LON_LAT), x, y)
 
     def area_of_use(self) -> tuple[float, float, float, float] | None:
         """West, south, east and north. A .prj file has none of its own, so that of its EPSG code is taken."""
