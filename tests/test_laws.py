@@ -60,6 +60,7 @@ def totals(assessment):
     }
 
 
+@pytest.mark.slow
 @given(seeds, st.floats(5, 3000), st.sampled_from([4326, 3857, 32631, 3035]))
 def test_recutting_reversing_and_reprojecting_change_no_total(tmp_path_factory, seed, length, crs):
     route, options = world(seed, tmp_path_factory.mktemp("world"))

@@ -18,6 +18,7 @@ def test_it_is_openapi_3_0(server):
     assert document["components"]["parameters"]["limit"]["schema"]["maximum"] == 10_000
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_fault(tmp_path):
     with Server(tmp_path / "data") as server:
         run_id = server.assess(name="Main")

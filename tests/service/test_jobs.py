@@ -77,6 +77,7 @@ def test_a_worker_that_dies_fails_only_its_own_job(server, death, cause):
     assert server.wait(other)["summary"]["segments"] == 5_000
 
 
+@pytest.mark.slow
 def test_the_limit_on_time_holds_even_if_the_fork_server_has_died(tmp_path):
     with Server(tmp_path / "data", max_job_seconds=4) as server:
         run_id, worker = frozen_job(server)
@@ -88,6 +89,7 @@ def test_the_limit_on_time_holds_even_if_the_fork_server_has_died(tmp_path):
         until(lambda: gone(worker), "the worker to be stopped")
 
 
+@pytest.mark.slow
 def test_the_limit_on_memory(tmp_path):
     with Server(tmp_path / "data", max_job_memory_mb=500) as server:
         assert server.wait(server.submit(*long_study()))["error"]["limit"] == "PIPELINE_RISK_MAX_JOB_MEMORY_MB"
@@ -133,6 +135,7 @@ def test_each_limit_on_uploads_is_named(tmp_path):
         assert server.wait(cut_fine)["error"]["limit"] == "PIPELINE_RISK_MAX_SEGMENTS"
 
 
+@pytest.mark.slow
 def test_every_upload_that_got_its_202_is_completed_after_kills(tmp_path, database_url):
     folder, study = tmp_path / "data", long_study(10_000)
 
@@ -158,6 +161,7 @@ def test_every_upload_that_got_its_202_is_completed_after_kills(tmp_path, databa
         assert len(files) == 1
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_server_that_is_killed_alone(tmp_path):
     with Server(tmp_path / "data") as server:
         _, worker = frozen_job(server)
@@ -168,6 +172,7 @@ def test_workers_end_with_a_server_that_is_killed_alone(tmp_path):
         assert not list(server.data_dir.glob("work/*/result/summary.json"))
 
 
+@pytest.mark.slow
 def test_a_clean_stop_puts_running_jobs_back_in_the_queue(tmp_path):
     with Server(tmp_path / "data") as server:
         run_id, worker = frozen_job(server)
@@ -178,6 +183,7 @@ def test_a_clean_stop_puts_running_jobs_back_in_the_queue(tmp_path):
         assert server.state(run_id)["status"] == "queued"
 
 
+@pytest.mark.slow
 def test_servers_share_a_store_and_run_each_job_once(tmp_path, database_url):
     first, second = (Server(tmp_path / "data", database_url=database_url) for _ in range(2))
     with first, second:

@@ -206,6 +206,7 @@ def test_a_link_to_nothing_gets_a_page(browser, server):
         page.wait_for_selector("#example")
 
 
+@pytest.mark.slow
 def test_the_basemap_can_be_off_and_pages_work_with_a_token_that_no_link_gives_away(browser, tmp_path):
     asked = []
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import orjson
@@ -31,10 +31,13 @@ from pipeline_risk_layers.projection import describe_crs
 
 from ..scores.index import INDEX_FILE, Index, write_index
 from ..settings import Settings
-from ..store.assessments import Source
 from ..store.folders import flush
 from .vetting import vet
 from .worker import Task
+
+if TYPE_CHECKING:
+    # A worker has no use for the database libraries, which are a quarter of its start.
+    from ..store.assessments import Source
 
 SEGMENTS_FILE = FORMATS["parquet"][0]
 
@@ -48,7 +51,7 @@ class StoredStudy:
     folder: Path
     name: str | None
     settings: dict[str, Any]
-    inputs: dict[str, Source]
+    inputs: dict[str, "Source"]
 
     def paths(self) -> dict[str, Path]:
         return {
@@ -96,7 +99,7 @@ def refuse_empty(layer: Layer) -> None:
         raise InputError(f"{layer.name} holds no geometry.")
 
 
-def refuse_changed(source: Source, sha256: str) -> None:
+def refuse_changed(source: "Source", sha256: str) -> None:
     if source.get("sha256", sha256) != sha256:
         raise InputError(
             f"The layer '{source['layer']}' has changed on the server's disk since it was registered. "
