@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from openapi_spec_validator import OpenAPIV30SpecValidator
 
 from scenes import frame, line
