@@ -49,6 +49,9 @@ class Inspection:
 
 def inspect_file(path: Path, options: dict[str, Any], notices: Notices) -> list[Inspection]:
     """A study file gives one inspection for each of its files. Anything else is known by what it holds."""
+    if path.suffix.lower() != ".toml" and len(options.get("sublayer") or ()) == 1:
+        # A lone file plays no part yet, so soil=units means what units does.
+        options = options | {"sublayer": next(iter(options["sublayer"].values()))}
     study = load_study(path, options, notices)
     parser = Parser(load_model(study.model, notices).constants, study.as_of)
     if path.suffix.lower() == ".toml":
@@ -136,6 +139,8 @@ def _route(study: Study, network: Network, parser: Parser, notices: Notices) -> 
         "Routes": f"{len(routes.ids):,}, {named_by}: {listing(routes.ids)}",
         "Length": f"{routes.length_m / 1000:,.2f} km ({routes.length_m / 1609.344:,.2f} mi)",
     }
+    if file.is_vertices:
+        facts["Rows"] = "joined in order; given as a layer, each would be a point"
     if stationing := network.stationing:
         stations = np.append(stationing.first, stationing.last)
         facts["Stations"] = written_stretch(stations.min(), stations.max(), stationing.unit) or ""

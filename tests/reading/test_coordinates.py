@@ -225,3 +225,11 @@ def test_headings_in_two_rows_and_a_lone_point(tmp_path):
 
 def test_names_of_points_do_not_split_a_line(tmp_path):
     assert lengths(table(tmp_path, "name,x,y\nbend,0,0\npost,100,0\nbend,200,0\npost,300,0")) == {"1": 300}
+
+
+def test_a_prj_beside_a_table_is_its_own_unless_it_is_a_shapefiles(tmp_path):
+    frame(line()).to_file(tmp_path / "line.shp")
+    path = written(tmp_path / "line.csv", "x,y\n0,0\n700,0")
+    assert "no coordinate system" in refusal(path)
+    (tmp_path / "line.shp").unlink()
+    assert lengths(assess(path)) == {"1": 700}

@@ -234,7 +234,8 @@ def test_the_text_of_a_dbf(tmp_path, encoding, cpg, language, text, guessed):
 def test_a_code_page_can_be_named_and_holds_for_headings(tmp_path):
     path = shapefile(tmp_path, "cp1250", **{"ÚČEL": ["Přerov"]})
     assert list(lengths(assess(path, route_id="účel", encoding="windows-1250"))) == ["Přerov"]
-    assert "'klingon' is not a code page" in refusal(path, encoding="klingon")
+    for name in ("klingon", "idna", "base64"):
+        assert f"'{name}' is not a code page" in refusal(path, encoding=name)
 
 
 def test_names_cut_to_ten_characters(tmp_path):

@@ -46,7 +46,7 @@ def test_several_layers_are_listed(run):
     frame(strip(0, 9), TOTPOP=[5]).to_file("net.gpkg", layer="tracts")
     assert run("inspect", "net.gpkg")[1:4] == ["1 mains (lines)", "2 spurs (lines)", "3 tracts (polygons)"]
     assert "Length 0.30 km (0.19 mi)" in run("inspect", "net.gpkg", "--sublayer", "spurs")
-    assert any("--population-field TOTPOP" in text for text in run("inspect", "net.gpkg", "--sublayer", "tracts"))
+    assert any("--population-field TOTPOP" in text for text in run("inspect", "net.gpkg", "--sublayer", "soil=tracts"))
 
 
 def test_a_raster_an_event_table_and_a_study(run, tmp_path):

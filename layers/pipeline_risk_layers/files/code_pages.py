@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 from ..problems import InputError, Notices
 
@@ -17,13 +18,12 @@ _SAMPLE_BYTES = 1 << 22
 
 def checked_encoding(name: str) -> str:
     """Python's name for an encoding that a user gave."""
-    try:
+    with suppress(LookupError, ValueError):
         found = codecs.lookup(f"cp{name}" if name.isdigit() else name).name
-        if b"a,1\\u0041".decode(found) == "a,1\\u0041":
+        if b"a+1\\u0041\xff".decode(found, errors="replace").startswith("a+1\\u0041"):
             return found
-    except (LookupError, ValueError):
-        if re.fullmatch(r"utf.?(16|32).*", name, re.I):
-            raise InputError(f"{name} is recognised without being named. Leave the option out.") from None
+    if re.fullmatch(r"utf.?(16|32).*", name, re.I):
+        raise InputError(f"{name} is recognised without being named. Leave the option out.")
     raise InputError(f"'{name}' is not a code page. Give one such as cp1251, cp850 or latin-1.")
 
 

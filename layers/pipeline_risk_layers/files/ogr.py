@@ -74,8 +74,8 @@ def drawing_sublayers(member: Member, request: Request, notices: Notices) -> lis
 
 
 def crs_beside(member: Member, notices: Notices) -> CRS | None:
-    """For a format that has no place for its coordinate system, a .prj file of the same name."""
-    prj = beside(member.path, ".prj")
+    """For a format with no place for a coordinate system, a .prj file of the same name that is no shapefile's."""
+    prj = None if member.path.with_suffix(".shp").exists() else beside(member.path, ".prj")
     return CRS.from_wkt(read_text(prj, notices).strip()) if prj else None
 
 

@@ -32,7 +32,7 @@ def tables_of(member: Member) -> list[Path] | None:
     """None unless it is a survey's map units, with their tables in place."""
     if not re.fullmatch(r"soilmu_a_\w+\.shp", member.path.name.lower()):
         return None
-    tables = [member.path.parents[1] / "tabular" / name for name in _TABLES]
+    tables = [member.path.parent.parent / "tabular" / name for name in _TABLES]
     return tables if all(table.is_file() for table in tables) else None
 
 
