@@ -23,7 +23,7 @@ from pipeline_risk_layers.projection import DatumShift, describe_bounds, describ
 
 from .inputs.ceilings import NO_CEILINGS
 from .inputs.cells import Cells, Heading
-from .inputs.event_places import end_columns, route_column
+from .inputs.event_headings import end_columns, route_column
 from .inputs.events import event_columns, is_event_header, read_event_table
 from .inputs.model_file import load_model
 from .inputs.route_columns import RouteColumn, column_sources, route_columns

@@ -9,33 +9,18 @@ import numpy as np
 
 from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.numbers import DecimalMark, column_mark, is_unknown
-from pipeline_risk_layers.files.stations import MARKERS, Station, parse_station
-from pipeline_risk_layers.files.tables import Table, key, words_of
+from pipeline_risk_layers.files.stations import Station, parse_station
+from pipeline_risk_layers.files.tables import Table
 from pipeline_risk_layers.joining import Network, id_text
 from pipeline_risk_layers.problems import InputError, Level, Notices, listing, suggestion
 from pipeline_risk_layers.stationing import METRES_IN
 
 from ..segmentation import SLIVER_M
+from .event_headings import End
 from .units import find_unit, unit_names
 
-_ENDS = {
-    **dict.fromkeys(("from", "start", "begin", "beg", "dari", "awal"), 0),
-    **dict.fromkeys(("to", "end", "sampai", "akhir"), 1),
-}
-_OURS = ("chainage", "ch", "distance", "dist")
-_THEIRS = {**MARKERS, **dict.fromkeys(("stationing", "measure", "meas"), "")}
 _NAME_UNIT = "Name the unit in the headings, as in from_station_ft or from_station_m."
 _PAST_THE_END = "runs past the end of its route, and stops there."
-
-
-@dataclass(frozen=True)
-class End:
-    """The column of one end of the events."""
-
-    at: int
-    unit: str
-    is_station: bool
-    is_named_ours: bool
 
 
 @dataclass(frozen=True)
@@ -46,51 +31,6 @@ class Event:
     end: float
     index: int
     row: int
-
-
-def end_columns(header: list[str], network: Network | None = None) -> list[End]:
-    """From and to, or nothing. Where a table has both kinds, the stations are used if the route has stationing."""
-    stationed, rows = bool(network and network.stationing), network and network.file.rows
-    # Where the route's own table calls its stations chainage, so do its events.
-    ours = _OURS[2:] if stationed and rows and "chainage" in key(rows.station_heading) else _OURS
-    found: dict[tuple[bool, int], End] = {}
-    for at, name in enumerate(header):
-        words = words_of(name)
-        if len(words) == 1 and words[0] not in _ENDS and (joined := _run_together(words[0])):
-            words = joined
-        ends = [word for word in words if word in _ENDS]
-        kinds = [word for word in words if word in (*_OURS, *_THEIRS) and word != "km"]
-        unit = " ".join(word for word in words if word not in (*ends, *kinds))
-        if len(ends) == 1 and len(kinds) < 2 and (not unit or find_unit(unit, "length")):
-            is_ours = bool(kinds) and kinds[0] in ours
-            end = End(
-                at, unit or "".join(_THEIRS.get(kind, "") for kind in kinds), bool(kinds) and not is_ours, is_ours
-            )
-            found.setdefault((end.is_station, _ENDS[ends[0]]), end)
-    pairs = (
-        [found[kind, 0], found[kind, 1]]
-        for kind in (stationed, not stationed)
-        if {(kind, 0), (kind, 1)} <= found.keys()
-    )
-    pair = next(pairs, [])
-    return [replace(end, unit=end.unit or other.unit) for end, other in zip(pair, reversed(pair), strict=True)]
-
-
-def _run_together(word: str) -> list[str]:
-    """BEGSTATION, fromkm, or ArcGIS's FMEAS."""
-    word = {"fmeas": "frommeas", "tmeas": "tomeas"}.get(word, word)
-    for end in _ENDS:
-        rest = word.removeprefix(end)
-        if rest != word and rest in (*_OURS, *_THEIRS, "m", "ft", "mi"):
-            return [end, rest]
-    return []
-
-
-def route_column(header: list[str], id_column: str | None) -> int | None:
-    keys = [key(name) for name in header]
-    return next(
-        (keys.index(name) for name in ("route_id", "routeid", key(id_column or "route"), "route") if name in keys), None
-    )
 
 
 class Placer:
@@ -175,7 +115,7 @@ class Placer:
             return self._by_station(name, sorted(map(self._in_stations, given, self._ends)), row)
         if is_station:
             self._doubts["note", "its route has no M values, so stations count from the route's start."].append(row)
-        elif has_stations and not self._ends[0].is_named_ours:
+        elif has_stations and (like.marked or not self._ends[0].is_named_ours):
             self._doubt_chainage(name, row)
         return [self._by_chainage(name, given, row)]
 

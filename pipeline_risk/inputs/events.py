@@ -14,7 +14,8 @@ from pipeline_risk_layers.runs import Runs
 
 from ..models.columns import Origin
 from .cells import Cells, Heading, is_nominal, read_cells
-from .event_places import End, Event, Placer, end_columns, route_column
+from .event_headings import End, end_columns, route_column
+from .event_places import Event, Placer
 from .sources import Source
 from .values import Parser
 

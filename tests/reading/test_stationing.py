@@ -90,6 +90,7 @@ def test_plain_numbers_on_a_measured_route_are_chainage_and_say_so():
     stretches, said = thin(IN_FEET, 100, 200, ("from_m", "to_m"))
     assert stretches == [[100, 200]]
     assert "NOT by its M values" in said
+    assert "NOT by its M values" in thin(IN_FEET, "0+100", "0+200", ("from_chainage", "to_chainage"))[1]
 
 
 def test_stationing_that_runs_backwards_through_a_flipped_part_an_equation_and_a_gap():

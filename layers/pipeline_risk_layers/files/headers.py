@@ -14,9 +14,6 @@ _OF_A_PAIR = re.compile(r"(start|begin|from|end|to|awal|akhir)( point)?|station(
 
 def with_row_under(header: list[str], cells: list[object]) -> list[str] | None:
     """The headings with their units, if this is a row of units. Otherwise None."""
-    if len(cells) > 2 and [str(cell) for cell in cells] == [str(at + 1) for at in range(len(cells))]:
-        # Some forms number their columns.
-        return header
     found = [_UNDER.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
     if not all(found):
         return None

@@ -136,7 +136,9 @@ def _table(name: str, top: list[list[str]], lines: Iterable[Row], sha256: str, n
             header = with_units
             continue
         first = str(next(cell for cell in cells if cell != ""))
-        if _SUM.fullmatch(first) or str(cells[0]).startswith("# "):
+        # Some forms number their columns. In a narrow table, 1, 2, 3, 4 may well be values.
+        counts = not rows and len(cells) > 4 and list(map(str, cells)) == [str(at + 1) for at in range(len(cells))]
+        if counts or _SUM.fullmatch(first) or str(cells[0]).startswith("# "):
             notices.add("skipped", f"{name}: row {number} starts with '{first[:30]}', and is not taken for data.")
             continue
         if any(cells[len(header) :]):
