@@ -25,11 +25,13 @@ from .inputs.ceilings import NO_CEILINGS
 from .inputs.cells import Cells, Heading
 from .inputs.event_headings import end_columns, route_column
 from .inputs.events import event_columns, is_event_header, read_event_table
-from .inputs.model_file import load_model
+from .inputs.model_file import built_in_constants
 from .inputs.route_columns import RouteColumn, column_sources, route_columns
 from .inputs.study import Study, load_study
 from .inputs.values import Parser
-from .proposals import Column, examples, propose_columns, propose_layer, usual_unit
+from .models.columns import Constants
+from .models.conversions import MILE_M
+from .proposals import Column, examples, known, layer_values, propose_columns, propose_settings, usual_unit
 from .reading import AREA_LAYERS, Reading, read_network
 from .surroundings.attached import fields_like
 from .surroundings.land_use import FIELD_NAMES as LAND_USE_NAMES
@@ -53,9 +55,10 @@ def inspect_file(path: Path, options: dict[str, Any], notices: Notices) -> list[
         # A lone file plays no part yet, so soil=units means what units does.
         options = options | {"sublayer": next(iter(options["sublayer"].values()))}
     study = load_study(path, options, notices)
-    parser = Parser(load_model(study.model, notices).constants, study.as_of)
     if path.suffix.lower() == ".toml":
-        return _study(study, parser, notices)
+        return _study(study, notices)
+    model = built_in_constants()
+    parser = Parser(model, study.as_of)
     path, request = main_file(existing(path)), study.request("route")
     is_table = path.suffix.lower() in TABLE_SUFFIXES
     if is_table and not _has_coordinates(path, request) and _has_events(path, request):
@@ -73,12 +76,16 @@ def inspect_file(path: Path, options: dict[str, Any], notices: Notices) -> list[
             Inspection(f"{path.name} holds several layers. {choice}", {f"{at + 1}": n for at, n in enumerate(every)})
         ]
     if lines or not filled:
-        found = _route(study, read_network(study, notices, NO_CEILINGS), parser, notices)
+        network = read_network(study, notices, NO_CEILINGS)
+        columns = route_columns(network, study.column, parser, notices)
+        # For its refusals and notices.
+        column_sources(network, columns, notices)
+        found = _route(network, columns, parser)
     else:
         with open_layer(
             path, _AnyLayer(None, Request.wanted, request.sublayer, request.crs, study.encoding), notices
         ) as layer:
-            found = _layer(layer, None, study)
+            found = _layer(layer, None, study, model)
     if len(every) > 1:
         found.facts["Layers in it"] = listing(every, 40)
     return [found]
@@ -101,14 +108,15 @@ def _has_events(path: Path, request: Request) -> bool:
     return bool(read_tables(path, path.name, is_event_header, request.encoding, Notices()))
 
 
-def _study(study: Study, parser: Parser, notices: Notices) -> list[Inspection]:
+def _study(study: Study, notices: Notices) -> list[Inspection]:
     reading = Reading(study, notices, NO_CEILINGS)
-    found = [_route(study, reading.network, parser, notices)]
+    parser, model = reading.parser, reading.model.constants
+    found = [_route(reading.network, reading.columns, parser)]
     if study.events is not None:
         found.append(_events(study.events, study.request("events"), parser, notices, reading.network))
     for role in reading.waiting():
         with open_layer(study.source(role), study.request(role), notices) as layer:
-            found.append(_layer(layer, role, study))
+            found.append(_layer(layer, role, study, model))
     return found
 
 
@@ -129,7 +137,7 @@ def _extent(lon: Any, lat: Any) -> str:
     )
 
 
-def _route(study: Study, network: Network, parser: Parser, notices: Notices) -> Inspection:
+def _route(network: Network, read: list[RouteColumn], parser: Parser) -> Inspection:
     file, routes = network.file, network.routes
     named_by = f"named by {network.id_column}" if network.id_column else "numbered"
     facts = {
@@ -137,15 +145,14 @@ def _route(study: Study, network: Network, parser: Parser, notices: Notices) -> 
         "Extent": _extent(routes.lon, routes.lat),
         "Holds": counted(len(file.shapes), "row" if file.rows else "feature"),
         "Routes": f"{len(routes.ids):,}, {named_by}: {listing(routes.ids)}",
-        "Length": f"{routes.length_m / 1000:,.2f} km ({routes.length_m / 1609.344:,.2f} mi)",
+        "Length": f"{routes.length_m / 1000:,.2f} km ({routes.length_m / MILE_M:,.2f} mi)",
     }
     if file.is_vertices:
         facts["Rows"] = "joined in order; given as a layer, each would be a point"
     if stationing := network.stationing:
         stations = np.append(stationing.first, stationing.last)
         facts["Stations"] = written_stretch(stations.min(), stations.max(), stationing.unit) or ""
-    column_sources(network, study.column, parser, notices)
-    used = {column.heading.name: column for column in route_columns(network, study.column, parser, Notices())}
+    used = {column.heading.name: column for column in read}
     taken = {column.heading.field.name for column in used.values()}
     columns = [
         (each.name, each.examples, "route names" if each.name == network.id_column else _use(each, used, taken))
@@ -198,14 +205,14 @@ def _events(
         "Holds": counted(len(table.rows), "row") + (f", from row {table.rows[0][0]}" if table.rows else ""),
     }
     columns = [
-        (name, examples(pd.Series(table.column(at), dtype=object)), uses.get(name, ""))
+        (name, examples(known(pd.Series(table.column(at), dtype=object))), uses.get(name, ""))
         for at, name in enumerate(table.header)
         if name
     ]
     return Inspection(f"{table.name}, as an event table", facts, columns)
 
 
-def _layer(layer: Layer, role: str | None, study: Study) -> Inspection:
+def _layer(layer: Layer, role: str | None, study: Study, model: Constants) -> Inspection:
     if isinstance(layer, Raster):
         holds = f"{layer.width:,} by {layer.height:,} cells, in {counted(len(layer.fields), 'band')}"
         across, down = (axis.ravel() for axis in np.meshgrid(*[np.linspace(0, 1, 21)] * 2))
@@ -221,16 +228,13 @@ def _layer(layer: Layer, role: str | None, study: Study) -> Inspection:
     if layer.plane.crs.is_projected:
         facts["Its own coordinates"] = describe_bounds(np.array([x.min(), y.min(), x.max(), y.max()]))
     facts["Holds"] = holds
-    model = load_model(study.model, Notices()).constants
-    offers = {each: propose_layer(each, layer, model) for each in (AREA_LAYERS if role is None else [role])}
-    uses: dict[str, list[str]] = {}
-    for each, offer in offers.items():
-        given = {option: value for option, value in study.model_dump(include=set(offer["proposed"])).items() if value}
-        for name, use in _uses(each, layer, offer["proposed"] | given, role is None).items():
+    values, uses = layer_values(layer), dict[str, list[str]]()
+    for each in AREA_LAYERS if role is None else [role]:
+        proposed = propose_settings(each, layer, values, model)
+        given = {option: value for option, value in study.model_dump(include=set(proposed)).items() if value}
+        for name, use in _uses(each, layer, proposed | given, role is None).items():
             uses.setdefault(layer.fields[layer.band(name) - 1] if isinstance(layer, Raster) else name, []).append(use)
-    columns = [
-        (name, values, "; ".join(uses.get(name, []))) for name, values in next(iter(offers.values()))["fields"].items()
-    ]
+    columns = [(name, examples(each), "; ".join(uses.get(name, []))) for name, each in values.items()]
     return Inspection(
         f"{layer.name}, as {f'the {role} layer'.replace('_', '-') if role else 'a layer'}", facts, columns
     )

@@ -63,10 +63,10 @@ def propose_columns(network: Network, parser: Parser) -> list[Column]:
     route, named = network.file, {each.heading.name: each for each in route_columns(network, {}, parser, Notices())}
     taken, columns = {each.heading.field.name for each in named.values()}, []
     for name in route.fields:
-        values, read = _known(route.values(name)), named.get(name)
+        values, read = known(route.values(name)), named.get(name)
         found = (read.heading.field, read.cells.unit) if read else _likely(name, values, parser, taken)
         if found is None:
-            columns.append(Column(name, _examples(values)))
+            columns.append(Column(name, examples(values)))
             continue
         field, unit = found
         taken.add(field.name)
@@ -74,14 +74,14 @@ def propose_columns(network: Network, parser: Parser) -> list[Column]:
         told = _unit_of(field, unit, values) if unit or not read or read.cells.faults else ""
         guess = _likely_unit(field, values) if told is None else None
         guessed = " and ".join([*(["input"] if name not in named else []), *(["unit"] if guess else [])])
-        columns.append(Column(name, _examples(values), field.name, guess or told, name in named, guessed))
+        columns.append(Column(name, examples(values), field.name, guess or told, name in named, guessed))
     return columns
 
 
 def report_likely_columns(route: Vector, given: set[str], used: set[str], parser: Parser, notices: Notices) -> None:
     """Columns that look like a key input which nothing else gives. `given` are inputs, and `used` columns."""
     names = [name for name in route.fields if any(re.match(pattern, key(name)) for pattern in _LIKELY_NAMES.values())]
-    likely = {name: _likely(name, _known(route.values(name)), parser, given) for name in names if name not in used}
+    likely = {name: _likely(name, known(route.values(name)), parser, given) for name in names if name not in used}
     if found := [f"{name} ({each[0].name})" for name, each in likely.items() if each and each[0].key]:
         notices.add(
             "note",
@@ -95,7 +95,7 @@ def usual_unit(name: str, field: Field) -> str | None:
     return next((usual for usual, unit in DIMENSIONS[field.dimension].items() if unit is found), None)
 
 
-def _known(values: pd.Series) -> pd.Series:
+def known(values: pd.Series) -> pd.Series:
     values = values.dropna()
     if values.dtype == object:
         values = values.map(lambda value: str(value) if np.ndim(value) or isinstance(value, dict) else value)
@@ -103,11 +103,7 @@ def _known(values: pd.Series) -> pd.Series:
 
 
 def examples(values: pd.Series) -> str:
-    """Their range, or the commonest."""
-    return _examples(_known(values))
-
-
-def _examples(values: pd.Series) -> str:
+    """Of known values: their range, or the commonest."""
     if not len(values):
         return "empty"
     if values.dtype.kind in "fiu" and values.nunique() > 4:
@@ -162,8 +158,16 @@ def _likely_unit(field: Field, values: pd.Series) -> str | None:
 
 def propose_layer(role: str, layer: Layer, model: Constants) -> dict[str, Any]:
     """Its fields with examples of their values, and settings for a study."""
-    values = {name: _known(_glimpse(layer, name)) for name in layer.fields[:200]}
+    values = layer_values(layer)
+    shown = {name: examples(each) for name, each in values.items()}
+    return {"fields": shown, "proposed": propose_settings(role, layer, values, model)}
 
+
+def layer_values(layer: Layer) -> dict[str, pd.Series]:
+    return {name: known(_glimpse(layer, name)) for name in layer.fields[:200]}
+
+
+def propose_settings(role: str, layer: Layer, values: dict[str, pd.Series], model: Constants) -> dict[str, Any]:
     def only(pattern: str) -> str | None:
         candidates = candidate_fields(layer, pattern)
         return candidates[0] if len(candidates) == 1 else None
@@ -182,7 +186,7 @@ def propose_layer(role: str, layer: Layer, model: Constants) -> dict[str, Any]:
     elif role == "soil":
         matches = soil.telling_fields(layer)
         settings = {"soil_field": {kind: found[0] for kind, found in matches.items() if len(found) == 1}}
-    return {"fields": {name: _examples(each) for name, each in values.items()}, "proposed": settings}
+    return settings
 
 
 def _glimpse(layer: Layer, field: str) -> pd.Series:

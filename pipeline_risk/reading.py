@@ -18,7 +18,7 @@ from .inputs.ceilings import Ceilings
 from .inputs.checks import distance
 from .inputs.events import event_sources, read_event_table
 from .inputs.model_file import load_model
-from .inputs.route_columns import column_sources
+from .inputs.route_columns import column_sources, route_columns
 from .inputs.sources import setting_sources
 from .inputs.study import Study
 from .inputs.values import Parser
@@ -70,7 +70,8 @@ class Reading:
         self.routes, file = network.routes, network.file
         longest_m = min(study.max_length, study.fixed_length or np.inf)
         ceilings.check_segments(np.floor(self.routes.length_m / longest_m))
-        self.sources += column_sources(network, study.column, self.parser, notices)
+        self.columns = route_columns(network, study.column, self.parser, notices)
+        self.sources += column_sources(network, self.columns, notices)
         self.shifts: dict[str, DatumShift] = {}
         self.files: list[dict[str, Any]] = [
             self._record("route", file)
@@ -88,7 +89,7 @@ class Reading:
         given_inputs = {source.field for source in self.sources} | {
             found[0].name for name in study.column if (found := self.parser.find(name))
         }
-        used = {source.label.removeprefix("route column ") for source in self.sources}
+        used = {column.heading.name for column in self.columns}
         report_likely_columns(file, given_inputs, used, self.parser, notices)
         self.layers: dict[str, Attached] = {}
         self.population: Population | None = None

@@ -1,5 +1,6 @@
 """From a file's lines to routes: which are joined, in what order, and under what names."""
 
+import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
@@ -13,11 +14,9 @@ from .arrays import Bools, Ints, expand
 from .files.vectors import Vector
 from .parts import Parts, read_parts
 from .problems import Notices, counted, listing
-from .routes import WGS84, Routes, distances_m, wrapped
+from .routes import JOIN_WITHIN_M, WGS84, Routes, distances_m, wrapped
 from .runs import Runs
 from .stationing import Stationing
-
-JOIN_WITHIN_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -106,6 +105,11 @@ def _feature_names(source: Vector, id_column: str | None, kept: Bools, notices: 
         then = "goes on with the route above" if source.is_vertices else "is a route of its own"
         notices.add("repaired", f"{source.name}: '{id_column}' is empty in {source.called(blank)}; each {then}.")
     return names
+
+
+def whole_route(route_id: str) -> str:
+    """The name of which `name~2` is a part."""
+    return re.sub(r"~\d+$", "", route_id)
 
 
 def _route_ids(names: list[str], source: str, notices: Notices) -> list[str]:

@@ -76,25 +76,28 @@ def count_polygons(
     spans = routes.spans(widest_m.starts)
     corridor = Corridor(layer, spans, widest_m.at(spans.start), notices)
     density = people_per_m2(layer, corridor, values, per_km2)
-    counter = as_drawn = polygon_counter(layer, corridor, density)
-
     known = np.isfinite(density)
-    inner, holder = corridor.inside(*shapely.get_coordinates(shapely.point_on_surface(corridor.shapes[known])).T)
-    stacked = (np.bincount(inner[known[holder]]) > 1).any()
 
-    def count(radius_m: Runs) -> Headcount:
-        nonlocal counter
-        found = count_along(routes, radius_m, counter)
-        # Looking for overlaps is slow, so it waits for a sign of one.
-        if counter is not as_drawn or not (stacked or found.covered.values.max() > _COVERED_TWICE):
-            return found
+    def without_overlaps() -> Counter:
         notices.add(
             "repaired",
             f"{layer.name}: polygons overlap near the route. The smallest counts there, so nobody is counted twice.",
         )
         carved, source = corridor.without_overlaps(known)
-        counter = polygon_counter(layer, carved, density[source])
-        return count(radius_m)
+        return polygon_counter(layer, carved, density[source])
+
+    # Looking for overlaps is slow, so it waits for a sign: one polygon on another, or a circle more than covered.
+    inner, holder = corridor.inside(*shapely.get_coordinates(shapely.point_on_surface(corridor.shapes[known])).T)
+    is_carved = bool((np.bincount(inner[known[holder]]) > 1).any())
+    counter = without_overlaps() if is_carved else polygon_counter(layer, corridor, density)
+
+    def count(radius_m: Runs) -> Headcount:
+        nonlocal counter, is_carved
+        found = count_along(routes, radius_m, counter)
+        if not is_carved and found.covered.values.max() > _COVERED_TWICE:
+            counter, is_carved = without_overlaps(), True
+            return count_along(routes, radius_m, counter)
+        return found
 
     return count
 

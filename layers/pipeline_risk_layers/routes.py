@@ -17,6 +17,8 @@ WGS84 = Geod(ellps="WGS84")
 # A geodesic this long is straight to about a centimetre in any common projection.
 LONGEST_SPAN_M = 500.0
 
+JOIN_WITHIN_M = 1.0
+
 
 def wrapped(degrees: Floats) -> Floats:
     return (degrees + 180) % 360 - 180

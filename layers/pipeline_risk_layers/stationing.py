@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 
 from .arrays import Floats, Ints
+from .routes import JOIN_WITHIN_M
 
 METRES_IN = {"m": 1.0, "ft": 0.3048, "km": 1000.0, "mi": 1609.344}
 # Stationing follows the ground and the as-built pipe, so it differs a little from the drawn line.
 _UNIT_TOLERANCE = 0.15
-_JOINED_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ class Stationing:
         start, end = self.start[span], self.end[span]
         share = np.clip((positions - start) / (end - start), 0, 1)
         if ending:
-            on = (positions > start) & (positions <= end + _JOINED_M)
+            on = (positions > start) & (positions <= end + JOIN_WITHIN_M)
         else:
-            joined = np.append(self.start[1:], np.inf)[span] - end <= _JOINED_M
+            joined = np.append(self.start[1:], np.inf)[span] - end <= JOIN_WITHIN_M
             on = (positions >= start - 1e-3) & ((positions < end - 1e-3) | joined)
         return np.where(on, self.first[span] + share * (self.last[span] - self.first[span]), np.nan)
 
@@ -63,7 +63,7 @@ class Stationing:
         way = np.sign(last - first)
         # A span over which the station stands still goes the way of the one before.
         way = way[np.maximum.accumulate(np.where(way != 0, np.arange(len(way)), np.argmax(way != 0)))]
-        apart = self.start[spans[1:]] - self.end[spans[:-1]] > _JOINED_M
+        apart = self.start[spans[1:]] - self.end[spans[:-1]] > JOIN_WITHIN_M
         breaks = np.flatnonzero((first[1:] != last[:-1]) | (way[1:] != way[:-1]) | apart) + 1
         found = []
         for each in np.split(spans, breaks):

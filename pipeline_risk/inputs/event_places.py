@@ -11,7 +11,7 @@ from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.numbers import DecimalMark, column_mark, is_unknown
 from pipeline_risk_layers.files.stations import Station, parse_station
 from pipeline_risk_layers.files.tables import Table
-from pipeline_risk_layers.joining import Network, id_text
+from pipeline_risk_layers.joining import Network, id_text, whole_route
 from pipeline_risk_layers.problems import InputError, Level, Notices, listing, suggestion
 from pipeline_risk_layers.stationing import METRES_IN
 
@@ -42,7 +42,7 @@ class Placer:
         self._wholes = set()
         for at, name in enumerate(self._routes.ids):
             self._named[name].append(at)
-            whole = re.sub(r"~\d+$", "", name)
+            whole = whole_route(name)
             self._wholes.add(name if whole in ids else whole)
             if whole not in ids:
                 self._named[whole].append(at)
@@ -166,7 +166,7 @@ class Placer:
             raise InputError(f"it starts at {start:g} m, but route {name} is {last - first:.1f} m long.")
         if end > last - first + SLIVER_M:
             self._doubts["warning", _PAST_THE_END].append(row)
-        if re.sub(r"~\d+$", "", name) in self._network.partly_left_out:
+        if whole_route(name) in self._network.partly_left_out:
             self._doubts[
                 "warning", "--where leaves out part of its route, and distances count along what is left."
             ].append(row)

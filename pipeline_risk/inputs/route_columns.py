@@ -42,12 +42,13 @@ def route_columns(network: Network, chosen: Mapping[str, str], parser: Parser, n
         settled.add(field.name)
         if text:
             columns.append(_read(network, _chosen(file, name, text, Heading("", field, unit), parser), True, parser))
-    taken = {column.heading.name for column in columns}
+    taken, may_be_cut = {column.heading.name for column in columns}, _may_be_cut(file)
     for name in file.fields:
-        headings = meanings(name, parser, _may_be_cut(file))
-        if name in taken or all(map(is_unknown, _distinct(file, name))):
+        headings = meanings(name, parser, may_be_cut)
+        hint = "" if headings or _is_of_units(name) else parser.unit_hint(name)
+        if name in taken or not (headings or hint) or all(map(is_unknown, _distinct(file, name))):
             continue
-        if not headings and (hint := parser.unit_hint(name)) and not _is_of_units(name):
+        if hint:
             notices.add("skipped", f"{file.name}: column '{name}' was not used. {hint} Name it with --column.")
         readings = [_read(network, each, False, parser) for each in headings if each.field.name not in settled]
         if readings and (column := _the_one(readings, len(headings), file.name, parser, notices)):
@@ -56,23 +57,24 @@ def route_columns(network: Network, chosen: Mapping[str, str], parser: Parser, n
     return [each for each in columns if each.chosen or not (has_outside and is_nominal(each.heading))]
 
 
-def column_sources(network: Network, chosen: Mapping[str, str], parser: Parser, notices: Notices) -> list[Source]:
+def column_sources(network: Network, columns: list[RouteColumn], notices: Notices) -> list[Source]:
     """A value that cannot be read is an error in a chosen column.
 
     In any other it is unknown, with a warning, since the column may mean something else.
     """
-    file, sources = network.file, dict[str, Source]()
-    for column in route_columns(network, chosen, parser, notices):
+    sources, names = [], dict[str, str]()
+    for column in columns:
         name, field = column.heading.name, column.heading.field
-        if field.name in sources:
+        if field.name in names:
             raise InputError(
-                f"{file.name}: columns '{sources[field.name].label.removeprefix('route column ')}' and '{name}' both "
+                f"{network.file.name}: columns '{names[field.name]}' and '{name}' both "
                 f"give {field.name}. Choose one with --column {field.name}={name}."
             )
         _report(network, column, notices)
         runs = column.sample.runs.recoded(column.cells.values)
-        sources[field.name] = Source(field.name, Origin.COLUMN, runs, f"route column {name}")
-    return list(sources.values())
+        names[field.name] = name
+        sources.append(Source(field.name, Origin.COLUMN, runs, f"route column {name}"))
+    return sources
 
 
 def _may_be_cut(file: Vector) -> bool:

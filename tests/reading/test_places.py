@@ -191,6 +191,12 @@ def test_people_in_overlapping_polygons_are_counted_once():
     assert "nobody is counted twice" in messages(assessment, "repaired")
 
 
+def test_people_in_polygons_that_overlap_only_at_their_edges_are_counted_once():
+    """Both hold 1,000 to the km2."""
+    layer = frame(strip(-1000, 600), strip(400, 2400), people=[9600, 12_000])
+    assert people(assess(population=layer)) == pytest.approx([1000 * DISC_KM2] * 4, rel=1e-3)
+
+
 def test_people_in_an_invalid_polygon_and_as_text():
     """A bow tie of two triangles, each 4 km high and 2 km deep, so 8 km2."""
     bow = shapely.Polygon([(-1000, -2000), (3000, 2000), (3000, -2000), (-1000, 2000)])

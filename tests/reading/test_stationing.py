@@ -1,5 +1,7 @@
 """M values and the stations of event tables. Expected places are worked by hand, with 1 ft as 0.3048 m."""
 
+import json
+
 import pandas as pd
 import pyogrio.raw
 import pytest
@@ -53,6 +55,20 @@ def test_m_values_are_kept_beside_the_chainage(tmp_path, name):
         [11_500, 13_000],
     ]
     assert set(assessment.segments.station_unit) == {"ft"}
+
+
+def test_m_values_in_esri_json(tmp_path):
+    paths = [
+        [
+            [*place, m]
+            for place, m in zip(IN_FEET.to_crs(4326).get_coordinates().to_numpy(), (0, 1000, 3000), strict=True)
+        ]
+    ]
+    document = {"geometryType": "esriGeometryPolyline", "hasM": True, "spatialReference": {"wkid": 4326}}
+    path = written(
+        tmp_path / "a.json", json.dumps(document | {"features": [{"geometry": {"hasM": True, "paths": paths}}]})
+    )
+    assert assess(path, max_length=999).segments[["to_station", "station_unit"]].to_numpy().tolist() == [[3000, "ft"]]
 
 
 def test_stations_reach_every_format(tmp_path):

@@ -11,7 +11,7 @@ from typing import IO
 import rasterio
 from rasterio.errors import RasterioError
 
-from pipeline_risk_layers.files.archives import DEEPEST, is_litter, name_of, opened
+from pipeline_risk_layers.files.archives import DEEPEST, members, name_of, opened
 from pipeline_risk_layers.files.identity import RASTER_SUFFIXES
 from pipeline_risk_layers.files.rasters import refuse_linked_overviews
 from pipeline_risk_layers.problems import InputError
@@ -53,7 +53,7 @@ def _unpacked_sizes(source: Path | IO[bytes], title: str, depth: int) -> Iterato
             ):
                 raise InputError(f"{title}: its member '{name}' points outside the archive. Zip the files themselves.")
         yield sum(entry.file_size for entry in entries)
-        for entry in (entry for entry in entries if not entry.is_dir() and not is_litter(name_of(entry))):
+        for entry in members(archive):
             with archive.open(entry) as member:
                 could_be = member.read(2) == b"PK" or name_of(entry).lower().endswith((".zip", ".kml", ".kmz"))
             inner = io.BytesIO(archive.read(entry) if could_be else b"")

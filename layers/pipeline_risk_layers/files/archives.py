@@ -18,7 +18,7 @@ DEEPEST = 4
 _FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, OverflowError, OSError)
 
 
-def is_litter(name: str) -> bool:
+def _is_litter(name: str) -> bool:
     """What macOS and Office leave beside a user's files."""
     parts = PurePosixPath(name).parts
     return "__MACOSX" in parts or not parts or parts[-1].startswith((".", "~$"))
@@ -26,6 +26,11 @@ def is_litter(name: str) -> bool:
 
 def name_of(entry: zipfile.ZipInfo) -> str:
     return entry.filename.replace("\\", "/")
+
+
+def members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """Its files, less the litter."""
+    return [entry for entry in archive.infolist() if not entry.is_dir() and not _is_litter(name_of(entry))]
 
 
 @contextmanager
@@ -56,7 +61,7 @@ def files_in(
         own = _unpack(path, title, scratch / "files", lambda name: _is_zip(name) or is_needed(name))
     found: dict[str, Path | None] = {}
     for number, (name, file) in enumerate(own.items()):
-        if is_litter(name):
+        if _is_litter(name):
             continue
         if file and _is_zip(name):
             inner = files_in(file, f"{title} ({name})", scratch / str(number), is_needed, depth + 1)
@@ -73,7 +78,7 @@ def _is_zip(name: str) -> bool:
 def _unpack(path: Path, title: str, folder: Path, is_needed: Callable[[str], bool]) -> dict[str, Path | None]:
     folder.mkdir(parents=True)
     with opened(path, title) as archive:
-        entries = [each for each in archive.infolist() if not each.is_dir() and not is_litter(name_of(each))]
+        entries = members(archive)
         found: dict[str, Path | None] = dict.fromkeys(sorted(map(name_of, entries)))
         entries = [each for each in entries if is_needed(name_of(each))]
         if (size := sum(each.file_size for each in entries)) > shutil.disk_usage(folder).free:

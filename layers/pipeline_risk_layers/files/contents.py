@@ -13,7 +13,7 @@ from . import ssurgo
 from .archives import files_in
 from .coordinates import TEXT_SUFFIXES, table_sublayers
 from .geojson import GEOJSON_SUFFIXES, geojson_sublayer, is_metadata
-from .identity import RASTER_SUFFIXES
+from .identity import RASTER_SUFFIXES, SHAPEFILE_PARTS
 from .kml import kml_sublayer
 from .ogr import drawing_sublayers, ogr_sublayers
 from .request import RASTER, Request
@@ -23,12 +23,11 @@ from .workbooks import WORKBOOK_SUFFIXES
 
 TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
 _PARQUET = (".parquet", ".geoparquet")
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 _DATA_SETS = (
     *(".shp", ".gpkg", ".kml", ".kmz", ".gpx", ".fgb", ".dxf", ".tab", ".mif", ".gml", *GEOJSON_SUFFIXES, *_PARQUET),
     *(*TABLE_SUFFIXES, *sorted(RASTER_SUFFIXES - {".vrt"})),
 )
-_PARTS = (*_SHAPEFILE_PARTS, ".tfw", ".tifw", ".wld", ".hdr", ".aux.xml", ".ige", ".dat", ".map", ".id", ".mid", ".xsd")
+_PARTS = (*SHAPEFILE_PARTS, ".tfw", ".tifw", ".wld", ".hdr", ".aux.xml", ".ige", ".dat", ".map", ".id", ".mid", ".xsd")
 _NOT_READ = {
     **dict.fromkeys((".7z", ".rar", ".gz", ".tgz", ".tar"), "Unpack it, or make a zip of it"),
     **dict.fromkeys((".dwg", ".dgn"), "Save it as DXF"),
@@ -38,7 +37,7 @@ _NOT_READ = {
 
 def main_file(path: Path) -> Path:
     """Any part of a shapefile stands for the whole."""
-    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+    if path.suffix.lower() not in SHAPEFILE_PARTS:
         return path
     if found := next((each for each in map(path.with_suffix, (".shp", ".SHP")) if each.exists()), None):
         return found

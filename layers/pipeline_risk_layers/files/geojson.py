@@ -16,6 +16,8 @@ from .text import decode_text, read_bytes
 GEOJSON_SUFFIXES = (".geojson", ".json", ".geojsonl", ".geojsons")
 
 _PAGED = "exceededTransferLimit"
+# Of these formats, only Esri's has M values, and it says so.
+_HAS_M = re.compile(rb'"hasM"', re.I)
 _BETWEEN = re.compile(r"[\s\x1e]*")
 
 
@@ -57,7 +59,7 @@ def _read(text: str, title: str, request: Request, notices: Notices) -> gpd.GeoD
         for row, read in enumerate(shapely.get_num_geometries(frame.geometry.to_numpy()).tolist()):
             if read < _parts_drawn(_part(features[row], "geometry")):
                 raise InputError(f"{title}, feature {row + 1}: its geometry is not valid GeoJSON. Mend or remove it.")
-    return with_measures(frame, data, title, notices) if request.is_route else frame
+    return with_measures(frame, data, title, notices) if request.is_route and _HAS_M.search(data) else frame
 
 
 def _parts_drawn(geometry: dict[str, Any]) -> int:

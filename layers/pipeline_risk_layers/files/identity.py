@@ -9,7 +9,9 @@ from ..problems import InputError, nearest
 
 PathLike = str | os.PathLike[str]
 
-_PARTS = {".shp": {".shx", ".dbf", ".prj", ".cpg"}, ".csv": {".prj"}, ".dxf": {".prj"}}
+SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+
+_PARTS = {".shp": {*SHAPEFILE_PARTS}, ".csv": {".prj"}, ".dxf": {".prj"}}
 _RASTER_PARTS = {".hdr", ".prj", ".tfw", ".tifw", ".wld"}
 
 RASTER_SUFFIXES = frozenset({".tif", ".tiff", ".img", ".asc", ".bil", ".jp2", ".nc", ".vrt"})

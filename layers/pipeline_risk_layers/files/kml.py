@@ -16,7 +16,7 @@ import pandas as pd
 import shapely
 
 from ..problems import InputError, Notices, listing
-from .archives import is_litter, name_of, opened
+from .archives import members, name_of, opened
 from .request import Request
 from .sublayers import Features, Member, Sublayer
 from .text import decode_text, read_bytes
@@ -55,7 +55,7 @@ def _documents(member: Member) -> dict[str, bytes]:
     if read_bytes(member.path, member.title, 2) != b"PK":
         return {member.name: read_bytes(member.path, member.title)}
     with opened(member.path, member.title) as archive:
-        entries = {name_of(entry): entry for entry in archive.infolist() if not is_litter(name_of(entry))}
+        entries = {name_of(entry): entry for entry in members(archive)}
         return {name: archive.read(entry) for name, entry in entries.items() if name.lower().endswith(".kml")}
 
 

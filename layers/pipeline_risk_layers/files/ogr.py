@@ -21,7 +21,7 @@ _DECLARED = dict(zip(("Point", "LineString", "Polygon"), KINDS, strict=True))
 # GDAL shows the vertices of a GPX file's lines a second time, as these.
 _GPX_VERTICES = ("route_points", "track_points")
 _SYMBOLS = r"Leader|Dimension|BlockReference|Hatch|Text|Circle$"
-_WITH_MEASURES = (".shp", ".gpkg", ".gdb", ".fgb", ".sqlite")
+_WITH_MEASURES = (".gpkg", ".gdb", ".fgb", ".sqlite")
 
 
 def declared_kind(geometry_type: str) -> str | None:

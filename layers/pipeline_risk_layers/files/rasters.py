@@ -53,10 +53,8 @@ class Window:
 class Raster:
     """An open raster. Close it when done. `given` is the user's own file, which may be a zip that it came from."""
 
-    def __init__(
-        self, path: Path, request: Request, notices: Notices, given: Path | None = None, sublayer: str | None = None
-    ) -> None:
-        self._path, self._given, self._notices = path, given or path, notices
+    def __init__(self, path: Path, request: Request, notices: Notices, given: Path, sublayer: str | None) -> None:
+        self._path, self._given, self._notices = path, given, notices
         self.name, self.stem, self.sublayer = self._given.name, path.stem, sublayer
         try:
             with warnings.catch_warnings():

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -48,7 +49,8 @@ class Table:
     name: str
     header: list[str]
     rows: list[Row]
-    sha256: str
+    sha256: str = ""
+    """Set by `read_table`. Geodata is hashed as a whole, with the archive that it came in."""
     separator: str = ","
     sheet: str | None = None
     titles: str = ""
@@ -71,10 +73,11 @@ def read_table(
         name, header = f"the {request.role} table", [str(column) for column in source.columns]
         rows = list(enumerate(source.to_numpy(dtype=object).tolist(), start=1))
         sha256 = hash_bytes([source.to_csv(index=False).encode()])
-        tables = [Table(name, header, rows, sha256)] if is_header(header) else []
+        tables = [Table(name, header, rows)] if is_header(header) else []
     else:
         path = existing(source)
         name, tables = path.name, read_tables(path, path.name, is_header, request.encoding, notices)
+        sha256 = hash_files(path)
     if not tables:
         raise InputError(f"{name}: found no header row with {needs}.")
     sheets = [table.sheet for table in tables if table.sheet]
@@ -85,17 +88,16 @@ def read_table(
             raise InputError(f"{name} has no sheet '{request.sublayer}' with {needs}. {mend}")
     if len(tables) > 1:
         raise InputError(f"{name} has several such sheets ({listing(sheets, 25)}). {request.how_to_choose(sheets[0])}")
-    return tables[0]
+    return replace(tables[0], sha256=sha256)
 
 
 def read_tables(path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices) -> list[Table]:
     """Each from the first row that `is_header` accepts, so titles above it are passed over."""
     data = read_bytes(path, name)
-    sha256 = hash_files(path)
     if is_workbook(data):
         sheets = {sheet: _filled(cells) for sheet, cells in read_sheets(data, name).items()}
         return [
-            replace(_table(name, top, rows, sha256, notices), sheet=sheet)
+            replace(_table(name, top, rows, notices), sheet=sheet)
             for sheet, rows in sheets.items()
             if (top := _top(rows, is_header))
         ]
@@ -104,8 +106,8 @@ def read_tables(path: Path, name: str, is_header: IsHeader, encoding: str | None
     tops = {separator: top for separator, rows in split.items() if (top := _top(rows, is_header))}
     if not tops:
         return []
-    separator = max(tops, key=lambda each: len(tops[each][-1]))
-    return [replace(_table(name, tops[separator], split[separator], sha256, notices), separator=separator)]
+    separator = max(tops, key=lambda each: len(tops[each].headings))
+    return [replace(_table(name, tops[separator], split[separator], notices), separator=separator)]
 
 
 def _filled(rows: Iterable[Iterable[object]]) -> Iterator[Row]:
@@ -115,22 +117,29 @@ def _filled(rows: Iterable[Iterable[object]]) -> Iterator[Row]:
             yield number, cells
 
 
-def _top(rows: Iterator[Row], is_header: IsHeader) -> list[list[str]]:
-    """The rows down to the header, and then its full headings; or nothing. Leaves `rows` at the one after it."""
-    top = []
+class _Top(NamedTuple):
+    titles: list[list[str]]
+    header_row: list[str]
+    headings: list[str]
+    """With what the row above adds."""
+
+
+def _top(rows: Iterator[Row], is_header: IsHeader) -> _Top | None:
+    """Leaves `rows` at the one after the header."""
+    titles: list[list[str]] = []
     for _, cells in islice(rows, _MOST_TITLE_ROWS):
-        top.append([str(cell) for cell in cells])
-        if is_header(top[-1]):
+        if is_header(row := [str(cell) for cell in cells]):
             # A title may look like the upper row of a header, and spoil it.
-            joined = with_row_over(top[-1], top[-2]) if len(top) > 1 else top[-1]
-            return [*top, joined if is_header(joined) else top[-1]]
-    return []
+            joined = with_row_over(row, titles[-1]) if titles else row
+            return _Top(titles, row, joined if is_header(joined) else row)
+        titles.append(row)
+    return None
 
 
-def _table(name: str, top: list[list[str]], lines: Iterable[Row], sha256: str, notices: Notices) -> Table:
-    header, rows = top[-1], list[Row]()
+def _table(name: str, top: _Top, lines: Iterable[Row], notices: Notices) -> Table:
+    header, rows = top.headings, list[Row]()
     for number, cells in lines:
-        if cells == top[-2]:
+        if cells == top.header_row:
             continue
         if not rows and (with_units := with_row_under(header, cells)):
             header = with_units
@@ -149,7 +158,7 @@ def _table(name: str, top: list[list[str]], lines: Iterable[Row], sha256: str, n
         if any(isinstance(cell, str) and "\n" in cell and _is_a_row(cell, len(header)) for cell in cells):
             raise InputError(f"{name}, row {number}: a quote is opened and swallows the next row. Close it.")
         rows.append((number, [*cells[: len(header)], *[""] * (len(header) - len(cells))]))
-    return Table(name, header, rows, sha256, titles=" ".join(cell for row in top[:-2] for cell in row))
+    return Table(name, header, rows, titles=" ".join(cell for row in top.titles for cell in row))
 
 
 def _is_a_row(cell: str, width: int) -> bool:

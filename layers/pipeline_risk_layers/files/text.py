@@ -35,8 +35,8 @@ def read_bytes(path: Path, name: str, most: int = -1) -> bytes:
         raise InputError(f"{name}: cannot be opened ({error.strerror}).") from None
 
 
-def read_text(path: Path, notices: Notices, encoding: str | None = None) -> str:
-    return decode_text(read_bytes(path, path.name), path.name, notices, encoding)
+def read_text(path: Path, notices: Notices) -> str:
+    return decode_text(read_bytes(path, path.name), path.name, notices)
 
 
 def decode_text(data: bytes, name: str, notices: Notices, encoding: str | None = None) -> str:

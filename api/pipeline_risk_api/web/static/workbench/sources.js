@@ -43,12 +43,16 @@ export class Source {
 
   /** Another layer of the file has other columns. */
   reread() {
+    this.#forget();
+    this.preview();
+  }
+
+  #forget() {
     if (this.role === "route") {
       this.routeId = null;
       forgetMapping();
     }
     find(".found", this.node).replaceChildren();
-    this.preview();
   }
 
   get filled() {
@@ -65,18 +69,14 @@ export class Source {
   }
 
   replace(files, stored, isSame = false) {
-    if (this.role === "route") {
-      // What was right for another file may be wrong for this one.
-      if (this.filled && !isSame) find("#crs").value = find("#where").value = "";
-      this.routeId = null;
-      forgetMapping();
-    }
+    // What was right for another file may be wrong for this one.
+    if (this.role === "route" && this.filled && !isSame) find("#crs").value = find("#where").value = "";
     for (const hint of isSame ? [] : findAll("[data-hint]", this.node)) {
       hint.value = "";
       hint.parentElement.hidden = true;
     }
     Object.assign(this, { files, stored, kept: "" });
-    find(".found", this.node).replaceChildren();
+    this.#forget();
     noteColumns();
     this.show();
     this.onChange();
