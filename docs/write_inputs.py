@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from pipeline_risk.equipment.fields import own_groups
 from pipeline_risk.inputs.fields import Field
 from pipeline_risk.inputs.model_file import built_in_constants
 from pipeline_risk.inputs.registry import field_groups
@@ -13,11 +14,13 @@ INTRODUCTION = """\
 <!-- Written by docs/write_inputs.py. -->
 
 Any input can come from `--set`, a route column or an event table; [usage.md](usage.md) says which wins.
+Those under Equipment are columns of a register, which [equipment.md](equipment.md) describes.
 
 - A quantity carries its unit: `diameter=12in`, or in a heading, `diameter_in`. Pressures are gauge unless the unit
   ends in `a`. A bare fraction is out of 1.
 - Several answers are joined with `+`, and `all` gives every one that earns points.
 - A date is `YYYY-MM-DD`, or a year, which counts from 1 January.
+- Grades are a letter for each inspection, from A (highly effective) to E (ineffective): `BBC`, `2B C`, or `none`.
 - Blank, `unknown`, `N/A`, -9999, and 0 for a size or a pressure mean unknown.
 
 The defaults are ours. They describe a line run to a bare minimum, so that supplying records usually improves a score.
@@ -25,18 +28,14 @@ They are not the worst possible answers. **Key** inputs raise the screening bann
 """
 
 
-def _takes(field: Field) -> str:
-    if field.kind == "quantity":
-        return f"{field.low:g} to {field.high:g} {field.unit}".strip()
-    if field.kind in ("date", "product"):
-        return "a date" if field.kind == "date" else "see [Products](#products)"
-    return ("any of " if field.kind == "choices" else "") + ", ".join(field.choices)
-
-
 def _row(field: Field) -> list[str]:
     notes = (" **Key.**" if field.key else "") + (f" Also `{'`, `'.join(field.aliases)}`." if field.aliases else "")
-    default = "; ".join(filter(None, [field.default, field.otherwise]))
-    return [f"`{field.name}`", f"{field.description}.{notes}", _takes(field), default]
+    return [
+        f"`{field.name}`",
+        f"{field.description}.{notes}",
+        "see [Products](#products)" if field.kind == "product" else field.takes,
+        field.fallback,
+    ]
 
 
 def _section(title: str, headings: list[str], rows: list[list[str]]) -> str:
@@ -49,6 +48,14 @@ def page() -> str:
     sections = [
         _section(title, ["input", "meaning", "takes", "if missing"], [_row(f) for f in fields if f.settable])
         for title, fields in field_groups(model).items()
+    ]
+    sections += [
+        _section(
+            f"Equipment: {title[0].lower()}{title[1:]}",
+            ["column", "meaning", "takes", "if missing"],
+            [_row(f) for f in fields],
+        )
+        for title, fields in own_groups(model).items()
     ]
     products = [
         [

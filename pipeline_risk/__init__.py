@@ -10,14 +10,18 @@ if TYPE_CHECKING:
     from pipeline_risk_layers.problems import InputError
 
     from .assessing import assess
+    from .equipment.assessing import assess_equipment
+    from .equipment.assessment import EquipmentAssessment
     from .results.assessment import Assessment, explain
 
-__all__ = ["Assessment", "InputError", "assess", "explain"]
+__all__ = ["Assessment", "EquipmentAssessment", "InputError", "assess", "assess_equipment", "explain"]
 
 _HOMES = {
     "Assessment": "pipeline_risk.results.assessment",
+    "EquipmentAssessment": "pipeline_risk.equipment.assessment",
     "InputError": "pipeline_risk_layers.problems",
     "assess": "pipeline_risk.assessing",
+    "assess_equipment": "pipeline_risk.equipment.assessing",
     "explain": "pipeline_risk.results.assessment",
 }
 

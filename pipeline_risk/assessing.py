@@ -13,6 +13,7 @@ from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.problems import Notices
 from pipeline_risk_layers.runs import Runs
 
+from .equipment.assessing import run_register
 from .inputs.ceilings import NO_CEILINGS, Ceilings
 from .inputs.checks import Places, refuse_impossible, report_overruled, warn_of_datums, warn_of_implausible
 from .inputs.completion import complete
@@ -24,6 +25,7 @@ from .models.evaluation import evaluate, evaluate_radius_m
 from .reading import Reading
 from .results.assessment import Assessment
 from .results.gaps import report_gaps
+from .results.likelihood_notices import compare_with_observed, report_likelihood
 from .results.scored import Scored
 from .segmentation import cut, middles, natural_edges
 from .surroundings.population import people_in_radius
@@ -47,6 +49,9 @@ def assess(
     land_use_scheme: PathLike | None = None,
     layer: Mapping[str, Geodata] | None = None,
     events: PathLike | pd.DataFrame | None = None,
+    equipment: PathLike | pd.DataFrame | None = None,
+    equipment_history: PathLike | pd.DataFrame | None = None,
+    equipment_set: Mapping[str, Any] | None = None,
     set: Mapping[str, Any] | None = None,
     column: Mapping[str, str] | None = None,
     route_id: str | None = None,
@@ -82,6 +87,10 @@ def run_study(
     report("Reading the route", 0.0)
     reading = Reading(study, notices, ceilings)
     routes, model = reading.routes, reading.model.constants
+    equipment = None
+    if study.equipment is not None:
+        report("Assessing equipment", 0.02)
+        equipment = run_register(study, reading.model, routes, Notices())
 
     def inputs_on(edges: Floats, sources: list[Source], radius: Runs = _NO_RADIUS_YET) -> Columns:
         positions = middles(edges)
@@ -125,7 +134,9 @@ def run_study(
     warn_of_implausible(inputs, places, notices)
     warn_of_datums(reading.shifts, results.impact_radius_m, places, notices)
     report_gaps(inputs, results, people, reading.parser, model, places, notices)
+    report_likelihood(inputs, results.likelihood, model["api581"], places, notices)
+    compare_with_observed(results.likelihood, np.diff(cuts.pieces), model["api581"], notices)
     report_overruled(sources, inputs, reading.parser, places, notices)
-    assessment = Assessment(Scored(reading, sources, cuts, inputs, results, people))
+    assessment = Assessment(Scored(reading, sources, cuts, inputs, results, people), equipment)
     report("Scored", 1.0)
     return assessment

@@ -97,3 +97,8 @@ def written(path, content):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def with_types_of_empty_columns(found, expected):
+    """A reader has nothing to tell the type of a column of nulls from."""
+    return found.astype({name: expected[name].dtype for name in found if found[name].isna().all()})

@@ -146,7 +146,7 @@ def test_a_setting_cannot_hide_a_town_but_an_event_can_correct_one():
 def test_a_bare_route_is_a_labelled_screening():
     assessment = pipeline_risk.assess(frame(line()))
     segment = at(assessment, 0)
-    key = {"product", "diameter", "maop", "wall_thickness", "population", "land_use", "soil_corrosivity"}
+    key = {"product", "diameter", "maop", "wall_thickness", "installed", "population", "land_use", "soil_corrosivity"}
     assert key | {"patrol", "cover"} <= set(segment.assumed.split(","))
     assert assessment.summary["screening"]
     assert {entry["input"] for entry in assessment.summary["assumed"] if entry["key"]} == key

@@ -154,7 +154,10 @@ def test_no_nan_or_infinity_reaches_a_file(tmp_path_factory, seed):
         if field.kind == "quantity":
             low, high = field.low, field.high
             return [f"{random.choice([low, high, random.uniform(low, high)]):.9e}{field.unit}" for _ in products]
-        return random.choice(field.choices or ["1900", "2026-01-01"], len(products))
+        if field.kind == "grades":
+            return random.choice(["none", "E", "9A 9B 9C 9D"], len(products))
+        dates = ["2026-01-02", "2065"] if field.future else ["1900", "2026-01-01"]
+        return random.choice(field.choices or dates, len(products))
 
     usable = [
         f for f in FIELDS.values() if f.settable and f.name not in ("wall_thickness", "smys", "operating_pressure")

@@ -43,8 +43,8 @@ def test_too_many_segments_are_merged_and_keep_the_worst_of_each_measure(show, m
 
 
 def test_the_banner_shows_only_when_key_inputs_were_assumed(show):
-    assert "assumed: wall thickness, population" in show(assess()).inner_text("#banner")
-    assert show(assess(set=FIELDS | {"wall_thickness": "9mm", "soil_ph": 7})).is_hidden("#banner")
+    assert "assumed: wall thickness, installed, population" in show(assess()).inner_text("#banner")
+    assert show(assess(set=FIELDS | {"wall_thickness": "12mm", "soil_ph": 7, "installed": 2024})).is_hidden("#banner")
 
 
 def test_a_fixed_length_segment_says_which_part_its_points_are_for(show):

@@ -15,7 +15,7 @@ import pytest
 import pipeline_risk
 from pipeline_risk import InputError
 from pipeline_risk.results.formats import FORMATS, workbook
-from scenes import assess, frame, line, messages, strip
+from scenes import assess, frame, line, messages, strip, with_types_of_empty_columns
 
 NAMES = ["=1+1", "{{7*7}} </script>"]
 
@@ -43,7 +43,9 @@ def test_each_format_holds_the_same_segments(written, name):
     expected = assessment.segments.astype({"risk_rank": float})
     assert found.crs.to_epsg() == 4326
     assert found.geometry.geom_equals_exact(expected.geometry, 1e-9).all()
-    found = found[expected.columns].astype({"risk_rank": float})
+    found = with_types_of_empty_columns(found[expected.columns].astype({"risk_rank": float}), expected)
+    if name.endswith("geojson"):  # GDAL takes text that spells a date for one
+        found = found.assign(inspect_by=found.inspect_by.dt.strftime("%Y-%m-%d")).astype({"pof_category": "int64"})
     pd.testing.assert_frame_equal(found.drop(columns="geometry"), expected.drop(columns="geometry"))
 
 

@@ -32,6 +32,7 @@ def test_it_holds_every_part_in_either_units_and_prints(show):
     page = show(assessment)
     assert page.locator("h2").all_inner_texts() == [
         "Scope", "Length by band", "Map", "Worst segments", "Worst places, and why", "Profile along the line",
+        "API 581 risk matrix, and risk against time", "Inspection plan",
         "Assumptions", "Data coverage", "Notices", "Methods and their limits",
     ]  # fmt: skip
     assert "Screening on assumptions" in page.inner_text(".caution")

@@ -79,7 +79,7 @@ def test_a_line_that_is_alike_all_along_names_its_largest_losses_and_what_was_as
     assert "Safety factor of the wall, assumed (14 of 35 points)" in words["lost"]
     assert words["exposure"][0].startswith("It is not known how many people")
     assert "is assumed, and counts 20.8 of a worst 20.9 points" in words["exposure"][0]
-    assert words["trust"][0].endswith("Key: wall thickness, population, land use, soil corrosivity.")
+    assert words["trust"][0].endswith("Key: wall thickness, installed, population, land use, soil corrosivity.")
 
 
 def test_what_is_unknown_is_not_called_a_town():

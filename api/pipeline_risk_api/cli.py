@@ -56,6 +56,9 @@ def assess(
     layer: Annotated[list[str] | None, option(
         "KIND=FILE", "roads, railways, water, protected, ground_movement or valves.")] = None,
     events: Annotated[str | None, option("FILE", "A table of route_id, from, to and any inputs.")] = None,
+    equipment: Annotated[str | None, option("FILE", "A register of station equipment, to assess too.")] = None,
+    equipment_history: Annotated[str | None, option("FILE", "Its history, if that is a file of its own.")] = None,
+    equipment_set: Annotated[list[str] | None, option("NAME=VALUE", "An input for every item that lacks it.")] = None,
     settings: Annotated[list[str] | None, option(
         "NAME=VALUE", "An input for the whole route, with its unit: diameter=12in.", "--set")] = None,
     column: Columns = None,
@@ -71,7 +74,7 @@ def assess(
     model: Annotated[str | None, option("FILE", "A TOML file of weights, bands and tables.")] = None,
     name: Annotated[str | None, option("TEXT", "A title for the map, the report and the summary.")] = None,
     formats: Annotated[str | None, option(
-        "LIST", "Default geojson,html; also report, csv, xlsx, gpkg, shp, parquet, kmz.", "--format")] = None,
+        "LIST", "Default geojson,html; also report, plan, csv, xlsx, gpkg, shp, parquet, kmz.", "--format")] = None,
 ) -> None:
     """Cut a route into segments, score them, and write the results and a map."""
     _run(route, {
@@ -80,8 +83,41 @@ def assess(
         "land_use": land_use, "land_use_field": land_use_field, "land_use_scheme": land_use_scheme,
         "layer": pairs("--layer", layer), "events": events, "set": pairs("--set", settings),
         "column": pairs("--column", column), "layer_crs": pairs("--layer-crs", layer_crs), "max_length": max_length,
+        "equipment": equipment, "equipment_history": equipment_history,
+        "equipment_set": pairs("--equipment-set", equipment_set),
         **_how_to_read(route_id, where, crs, sublayer, encoding),
         "fixed_length": fixed_length, "as_of": as_of, "model": model, "name": name, "format": formats,
+    })
+
+
+@app.command()
+def equipment(
+    register: Annotated[Path, typer.Argument(metavar="REGISTER", help="A CSV or Excel file, with a row an item.")],
+    out: Annotated[Path | None, option("DIR", "Where to write the results.")] = None,
+    template: Annotated[bool, typer.Option("--template", help="Write a new REGISTER to start from instead.")] = False,
+    history: Annotated[str | None, option("FILE", "Inspections, tests and failures, if in a file apart.")] = None,
+    settings: Annotated[list[str] | None, option(
+        "NAME=VALUE", "An input for every item that lacks it: climate=arid.", "--set")] = None,
+    route: Annotated[str | None, option("FILE", "The route that chainages are on, or a STUDY.toml.")] = None,
+    route_id: RouteId = None,
+    population: Annotated[str | None, option("FILE", "People, as polygons, points or a raster.")] = None,
+    population_field: Annotated[str | None, option("NAME", "Its column or band.")] = None,
+    population_kind: Annotated[str | None, option("count|density", "Default count; density is per km2.")] = None,
+    crs: Annotated[str | None, option("CRS", "The coordinate system of the columns x and y.", "--crs")] = None,
+    encoding: Encoding = None,
+    as_of: Annotated[str | None, option("DATE", "The date that ages count to. Default today.")] = None,
+    model: Annotated[str | None, option("FILE", "A TOML file of tables, such as the risk matrix.")] = None,
+    name: Annotated[str | None, option("TEXT", "A title for the report.")] = None,
+) -> None:
+    """Assess station piping, vessels, heat exchangers and relief devices, and plan their inspection."""
+    if template:
+        return _write_template(register)
+    if out is None:
+        raise InputError("Say where to write the results, with --out DIR. To start a new register, add --template.")
+    _run_register(register, out, {
+        "history": history, "set": pairs("--set", settings), "route": route, "route_id": route_id,
+        "population": population, "population_field": population_field, "population_kind": population_kind,
+        "crs": crs, "encoding": encoding, "as_of": as_of, "model": model, "name": name,
     })
 # fmt: on
 
@@ -138,27 +174,28 @@ def demo(
         from pipeline_risk.example.surabaya import write_example
 
     study = write_example(out / "example")
-    _run(study, {"out": out, "format": "geojson,html,report"})
+    _run(study, {"out": out, "format": "geojson,html,report,plan"})
     print(f"Its inputs, to copy for a study of your own, are in {study.parent}")
 
 
 @app.command()
 def explain(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that assess wrote.")],
-    segment_id: Annotated[str, typer.Argument(metavar="SEGMENT_ID", help="Such as 1-S17.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that assess or equipment wrote.")],
+    segment_id: Annotated[str, typer.Argument(metavar="SEGMENT_ID", help="Such as 1-S17, or an item's tag.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
-    """Show every input behind one segment, where it came from, and every item's points."""
+    """Show every input behind one segment or item, where it came from, and each step to its result."""
     with importing():
         from pipeline_risk import explain as explained
 
+        from .terminal.equipment import print_item
         from .terminal.explanation import print_explanation
 
     explanation = explained(folder, segment_id)
     if as_json:
         print(json.dumps(explanation, indent=2))
     else:
-        print_explanation(explanation)
+        (print_item if "item" in explanation else print_explanation)(explanation)
 
 
 app.command()(operating.serve)
@@ -192,6 +229,28 @@ def _run(route: str | Path, options: dict[str, Any]) -> None:
         report("Writing files", 0.75)
         written = assessment.write(study.out, formats)
     print_summary(assessment.summary, written, left_over(study.out, written))
+
+
+def _write_template(path: Path) -> None:
+    with importing():
+        from pipeline_risk.equipment.template import write_template
+
+        from .terminal.text import printable
+
+    write_template(path)
+    command = f"pipeline-risk equipment {shlex.quote(str(path))} --out DIR"
+    print(printable(f"Wrote {path}. Put your items in place of its examples, then run: {command}"))
+
+
+def _run_register(register: Path, out: Path, options: dict[str, Any]) -> None:
+    with importing():
+        from pipeline_risk import assess_equipment
+        from pipeline_risk.results.records import records
+
+        from .terminal.equipment import print_equipment
+
+    found = assess_equipment(register, **options)
+    print_equipment(found.summary, records(found.items.drop(columns="geometry")), found.write(out))
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 Level = Literal["warning", "repaired", "skipped", "note"]
 
@@ -27,6 +27,11 @@ class Notices(list[Notice]):
         notice = Notice(level, message)
         if notice not in self:
             self.append(notice)
+
+
+def in_order(notices: Iterable[Notice]) -> list[Notice]:
+    """The gravest first."""
+    return sorted(notices, key=lambda notice: get_args(Level).index(notice.level))
 
 
 def listing(items: Iterable[object], most: int = 6) -> str:

@@ -124,7 +124,7 @@ def write_example(folder: Path) -> Path:
     route = _route()
     writers: dict[str, Callable[[Path], object]] = {
         **{f"{name}.geojson": partial(_write_vector, columns) for name, columns in _vectors(route).items()},
-        **{name: partial(_copy, name) for name in ("events.csv", "study.toml")},
+        **{name: partial(_copy, name) for name in ("events.csv", "equipment.csv", "study.toml")},
         "population.tif": partial(_write_population, route),
     }
     write_all(folder, writers, [])

@@ -34,6 +34,7 @@ _ALSO_READ_BY = {
     **{name: ["safety_factor"] for name in ("wall_thickness", "grade", "smys")},
     "water_crossing": ["cover", "environment"],
     "protected_area": ["environment"],
+    "coating_type": ["mechanical_corrosion"],
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline_risk_layers.arrays import Bools, Floats
+from pipeline_risk_layers.arrays import Floats
 
 from ..models.columns import Columns, Constants, Origin, Origins
 from ..models.conversions import PSI_PA, steps_from, tidy
@@ -14,6 +14,8 @@ from ..models.impact import counting_radius_m
 from ..models.muhlbauer.design import barlow_wall_m
 from ..models.muhlbauer.items import ITEMS, lineage
 from ..models.products import product_value
+from .damage_completion import complete_damage
+from .filling import fill, forget, put
 from .registry import POPULATION_CLASSES
 from .values import Parser
 
@@ -32,18 +34,9 @@ def complete(inputs: Columns, parser: Parser, model: Constants, impact_radius_m:
     _derive_surroundings(inputs, parser, model)
     for name, field in parser.fields.items():
         if field.default or field.otherwise:
-            _fill(inputs, name, parser.parse(field, field.default), Origin.ASSUMED)
+            fill(inputs, name, parser.parse(field, field.default), Origin.ASSUMED)
+    complete_damage(inputs, parser, model)
     _forget_unused(inputs, parser)
-
-
-def _put(inputs: Columns, name: str, values: Floats | float, origin: Origin, where: Bools) -> None:
-    if where.any():
-        inputs.values[name] = np.where(where, values, inputs[name])
-        inputs.origins[name] = np.where(where, np.int8(origin), inputs.origins[name])
-
-
-def _fill(inputs: Columns, name: str, values: Floats | float, origin: Origin, where: Bools | bool = True) -> None:
-    _put(inputs, name, values, origin, (inputs.origins[name] == Origin.ABSENT) & where)
 
 
 def _worst(
@@ -61,7 +54,7 @@ def _worst(
     given = inputs.origins[name]
     for proposal, origin in proposals:
         proposed, held = (badness[np.nan_to_num(v, nan=-1).astype(int)] for v in (proposal, inputs[name]))
-        _put(
+        put(
             inputs,
             name,
             proposal,
@@ -80,12 +73,12 @@ def _let_local_answers_beat_points(inputs: Columns, parser: Parser) -> None:
         name, question = f"{item}_points", "soil_corrosivity" if item == "soil" else item
         if question in parser.fields:
             local = inputs.origins[question]
-            _put(inputs, name, np.nan, Origin.ABSENT, (local >= Origin.COLUMN) & (local > inputs.origins[name]))
+            put(inputs, name, np.nan, Origin.ABSENT, (local >= Origin.COLUMN) & (local > inputs.origins[name]))
 
 
 def _derive_pipe(inputs: Columns, parser: Parser, model: Constants) -> None:
     def assume(name: str) -> None:
-        _fill(inputs, name, parser.parse(parser.fields[name], parser.fields[name].default), Origin.ASSUMED)
+        fill(inputs, name, parser.parse(parser.fields[name], parser.fields[name].default), Origin.ASSUMED)
 
     rules, origins = model["assumptions"], inputs.origins
     for name in ("product", "diameter"):
@@ -93,21 +86,21 @@ def _derive_pipe(inputs: Columns, parser: Parser, model: Constants) -> None:
     phase = inputs.choice("product").map(
         lambda product: parser.code("stored_phase", model["products"].get(product, {}).get("phase", "gas"))
     )
-    _fill(inputs, "stored_phase", phase, Origin.DERIVED)
+    fill(inputs, "stored_phase", phase, Origin.DERIVED)
     h2s = product_value(inputs, model, "h2s_fraction")
-    _fill(inputs, "h2s_fraction", h2s, Origin.ASSUMED, ~np.isnan(h2s))
+    fill(inputs, "h2s_fraction", h2s, Origin.ASSUMED, ~np.isnan(h2s))
 
     maop = inputs["operating_pressure"] * rules["maop_over_operating_pressure"]
-    _fill(inputs, "maop", maop, Origin.ASSUMED, ~np.isnan(maop))
+    fill(inputs, "maop", maop, Origin.ASSUMED, ~np.isnan(maop))
     assume("maop")
-    _fill(inputs, "operating_pressure", inputs["maop"], Origin.ASSUMED)
+    fill(inputs, "operating_pressure", inputs["maop"], Origin.ASSUMED)
 
     assume("grade")
     smys = inputs.choice("grade").map(model["grades"].get) * 1000 * PSI_PA
-    _put(inputs, "smys", smys, Origin.DERIVED, inputs.known("grade") & (origins["grade"] > origins["smys"]))
-    _fill(inputs, "smys", smys, Origin.ASSUMED)
+    put(inputs, "smys", smys, Origin.DERIVED, inputs.known("grade") & (origins["grade"] > origins["smys"]))
+    fill(inputs, "smys", smys, Origin.ASSUMED)
     wall = barlow_wall_m(inputs["maop"], inputs["diameter"], inputs["smys"]) / rules["design_factor"]
-    _fill(inputs, "wall_thickness", wall, Origin.ASSUMED)
+    fill(inputs, "wall_thickness", wall, Origin.ASSUMED)
 
 
 def soil_ratings(resistivity_ohm_m: Floats, ph: Floats, parser: Parser, model: Constants) -> tuple[Floats, Floats]:
@@ -146,15 +139,15 @@ def _derive_population(inputs: Columns, model: Constants, impact_radius_m: Float
     found = steps_from(
         1e6 * inputs["population"] * widening, rules["class_from_per_km2"], range(len(POPULATION_CLASSES))
     )
-    _put(inputs, "population_class", found, Origin.DERIVED, origin >= Origin.COLUMN)
-    _fill(inputs, "population_class", found, Origin.DERIVED, origin == Origin.SETTING)
-    _fill(inputs, "population", rules["unknown_per_km2"] / 1e6, Origin.ASSUMED)
+    put(inputs, "population_class", found, Origin.DERIVED, origin >= Origin.COLUMN)
+    fill(inputs, "population_class", found, Origin.DERIVED, origin == Origin.SETTING)
+    fill(inputs, "population", rules["unknown_per_km2"] / 1e6, Origin.ASSUMED)
 
 
 def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> None:
     rules, origins = model["surroundings"], inputs.origins
     in_water = inputs.choice("land_use").among("water") & (origins["water_crossing"] < Origin.COLUMN)
-    _put(inputs, "water_crossing", parser.code("water_crossing", "yes"), Origin.DERIVED, in_water)
+    put(inputs, "water_crossing", parser.code("water_crossing", "yes"), Origin.DERIVED, in_water)
 
     def proposals(question: str, read: Callable[[Any], float]) -> list[tuple[Floats, Origins]]:
         """What each source of evidence proposes for a question, with the evidence's origin."""
@@ -184,11 +177,10 @@ def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> N
         _worst(inputs, parser, model, name, [*found, (np.where(answered, np.nan, floor), origins[name])])
         origins[name] = np.where(blind & ~answered, np.int8(Origin.ASSUMED), origins[name])
     for name, cost in (("property_cost", "property_usd_m2"), ("cleanup_cost", "cleanup_usd_m3")):
-        _fill(inputs, name, np.fmax.reduce([value for value, _ in proposals(cost, float)]), Origin.ASSUMED)
+        fill(inputs, name, np.fmax.reduce([value for value, _ in proposals(cost, float)]), Origin.ASSUMED)
 
 
 def _forget_unused(inputs: Columns, parser: Parser) -> None:
-    """An assumption that no score rests on is not reported as one."""
     replaced = {item: ~np.isnan(inputs[f"{item}_points"]) for item in ITEMS}
     unused = {
         "grade": inputs.known("smys"),
@@ -199,8 +191,9 @@ def _forget_unused(inputs: Columns, parser: Parser) -> None:
         "cp_survey_date": ~inputs.choice("cathodic_protection").among("adequate"),
         "fatigue_size": inputs["fatigue_cycles"] == 0,
     }
+    # The soil-side rate reads the rating too, and no points replace that.
+    in_soil = inputs.choice("placement").among("buried") & ~inputs.known("external_corrosion_rate")
     for name, field in parser.fields.items():
         reasons = [replaced[item] for item in (lineage(field.item) if field.item else [])]
         if reasons := reasons + ([unused[name]] if name in unused else []):
-            idle = np.logical_or.reduce(reasons) & (inputs.origins[name] == Origin.ASSUMED)
-            _put(inputs, name, inputs[name], Origin.ABSENT, idle)
+            forget(inputs, name, np.logical_or.reduce(reasons) & ~(in_soil & (name == "soil_corrosivity")))

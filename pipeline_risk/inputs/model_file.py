@@ -10,14 +10,17 @@ from importlib.resources import files
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from pipeline_risk_layers.files.identity import PathLike, existing, hash_bytes
 from pipeline_risk_layers.problems import InputError, Notices, suggestion
 
+from ..models.api581.matrix import LEVELS
 from ..models.columns import Constants
 from ..models.muhlbauer.score import BANDS
 from .toml_files import read_toml
 
-MODEL_VERSION = 1
+MODEL_VERSION = 2
 """Goes up when a built-in constant or rule changes a result."""
 
 _PRODUCT = {
@@ -25,7 +28,7 @@ _PRODUCT = {
     "h2s_fraction": 0, "names": [""],
 }  # fmt: skip
 _COSTS = {"property_usd_m2": 0, "cleanup_usd_m3": 0}
-_LIMITS = ("_from", "_from_in", "_from_ft", "_up_to", "_from_per_km2", "_age_years")
+_LIMITS = ("_from", "_from_in", "_from_ft", "_up_to", "_from_per_km2", "_age_years", "temperature_c")
 _LIMIT_LISTS = {
     "kg_s",
     "area_ft2",
@@ -35,6 +38,11 @@ _LIMIT_LISTS = {
     "minutes",
     "fitted_psig",
     "hole_mm",
+    "ph",
+    "yield_ksi",
+    "yield_mpa",
+    "margin_k",
+    "wall_mm",
 }
 
 
@@ -115,7 +123,7 @@ def _merged(base: Constants, changes: Constants, path: tuple[str, ...]) -> dict[
             merged[name] = _merged(example, value, (*path, name))
         elif _alike(value, example, any_length=path[:1] == ("land_use_schemes",) or name == "names"):
             is_limits = isinstance(value, list) and (name in _LIMIT_LISTS or name.endswith(_LIMITS))
-            if is_limits and path[:2] != ("api581", "response") and any(a >= b for a, b in pairwise(value)):
+            if is_limits and path[1:2] != ("response",) and any(a >= b for a, b in pairwise(value)):
                 raise InputError(f"the limits in {place} must rise from first to last.")
             merged[name] = value
         else:
@@ -138,6 +146,20 @@ def _alike(value: Any, example: Any, any_length: bool = False) -> bool:
     return type(value) in (int, float) and math.isfinite(value) and (value >= 0 or example < 0)
 
 
+def _api581_divisors(api581: Constants) -> dict[str, float]:
+    thinning, relief = api581["thinning"], api581["relief"]
+    tables = {
+        **{f"thinning.{name}": thinning[name] for name in ("prior", "conditional", "variation")},
+        **{f"relief.{name}": relief[name] for name in ("open_life", "leak_life", "tight_ratio", "conditions")},
+        "cracking.hic_monitoring": api581["cracking"]["hic_monitoring"],
+        "thinning": {name: thinning[name] for name in ("divisor", "flow_stress")},
+        "relief": {name: relief[name] for name in ("open_shape", "leak_shape", "closed_discharge", "soft_seat")},
+        "planning": {name: api581["planning"][name] for name in ("plan_years", "risk_m2_per_yr")},
+        "observed": api581["observed"],
+    }
+    return {f"{place}.{name}": np.min(value) for place, table in tables.items() for name, value in table.items()}
+
+
 def _faults(model: Constants) -> Iterator[str]:
     """Where one part of the model no longer fits another."""
     rules, surroundings = model["muhlbauer"], model["surroundings"]
@@ -150,6 +172,7 @@ def _faults(model: Constants) -> Iterator[str]:
         **{f"muhlbauer.max.{index}": rules["max"][index] for index in rules["weights"]},
         "muhlbauer.cover.inches_per_point": rules["cover"]["inches_per_point"],
         "api581.costs.price_index": model["api581"]["costs"]["price_index"],
+        **{f"api581.{name}": value for name, value in _api581_divisors(model["api581"]).items()},
         "surroundings.population.class_radius_m": surroundings["population"]["class_radius_m"],
         **{f"assumptions.{name}": value for name, value in model["assumptions"].items()},
         **{f"grades.{name}": value for name, value in model["grades"].items()},
@@ -167,6 +190,13 @@ def _faults(model: Constants) -> Iterator[str]:
         "surroundings.population.least_covered_share": surroundings["population"]["least_covered_share"],
     }
     yield from (f"{name} is a fraction, and must be 1 at most." for name, value in shares.items() if value > 1)
+    for edition in ("api581", "api581_2000"):
+        for row, levels in model[edition]["matrix"].items():
+            for level in sorted(set(levels) - set(LEVELS)):
+                yield f"{edition}.matrix.{row}: '{level}' is no level. {suggestion(level, LEVELS)}"
+    for name, indices in api581["cracking"]["severity"].items():
+        if strange := [index for index in indices if index and f"{index:g}" not in api581["cracking_base"]]:
+            yield f"api581.cracking.severity.{name}: api581.cracking_base has no row for {strange[0]:g}."
     for name, product in model["products"].items():
         if "fluid" in product and product["fluid"] not in model["api581"]["fluids"]:
             yield f"products.{name}.fluid: {suggestion(product['fluid'], model['api581']['fluids'])}"

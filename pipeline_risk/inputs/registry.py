@@ -5,30 +5,20 @@ from typing import Any
 
 from ..models.columns import Constants
 from ..models.muhlbauer.items import ITEMS, PARENT, outline
-from .fields import Field
+from .damage_fields import damage_groups
+from .fields import Field, choice, flag, measure
 
 POPULATION_CLASSES = ("rural", "semi_rural", "suburban", "urban", "dense")
 
 
-def _measure(name: str, text: str, dimension: str, unit: str, low: float, high: float, **more: Any) -> Field:
-    return Field(name, text, dimension=dimension, unit=unit, low=low, high=high, **more)
-
-
-def _choice(name: str, text: str, choices: Any, **more: Any) -> Field:
-    return Field(name, text, "choice", choices=tuple(choices), **more)
-
-
-def _flag(name: str, text: str, default: str = "no", **more: Any) -> Field:
-    return _choice(name, text, ("no", "yes"), default=default, **more)
-
-
 def field_groups(model: Constants) -> dict[str, list[Field]]:
     """The fields by topic, with the choices and ranges of this model."""
-    questions = _questionnaire(model["muhlbauer"])
+    questions = _questionnaire(model["muhlbauer"], model["api581"]["soil_coating"])
     return {
         "Pipe and product": _pipe(model),
         "Surroundings": _surroundings(model),
         "API 581 consequence": _consequence(model),
+        **damage_groups(model),
         **questions,
         "Points given directly": _points(model["muhlbauer"]),
     }
@@ -45,24 +35,25 @@ def _pipe(model: Constants) -> list[Field]:
         Field("product", "What the line carries: a common name, or an API 581 fluid", "product",
               choices=tuple(model["products"]), default="natural_gas", key=True,
               aliases=("commodity", "substance", "fluid")),
-        _choice("stored_phase", "The product's state in the pipe", ("gas", "liquid"),
-                otherwise="the product's usual state"),
-        _measure("diameter", "Outside diameter, or a nominal size such as NPS 12 or DN300", "diameter", "in", 0.25, 120,
-                 default="24in", key=True, aliases=("outside_diameter", "od")),
-        _measure("wall_thickness", "Wall thickness", "length", "mm", 0.5, 3000, key=True, aliases=("wall",),
-                 otherwise=f"the thinnest that a design factor of {rules['design_factor']} allows"),
-        _measure("maop", "Maximum allowable operating pressure", "pressure", "bar", 0.001, 1500,
-                 default="1000psi", key=True, aliases=("mop",),
-                 otherwise=f"{rules['maop_over_operating_pressure']} x operating_pressure where that is given"),
-        _measure("operating_pressure", "Operating pressure", "pressure", "bar", 0.001, 1500, otherwise="maop"),
-        _measure("temperature", "Product temperature", "temperature", "degC", -260, 800, default="15degC",
-                 aliases=("operating_temperature",)),
-        _choice("grade", "Steel grade", model["grades"], default="B"),
-        _measure("smys", "Specified minimum yield strength", "stress", "MPa", 100, 1000,
-                 otherwise="that of the grade"),
-        _measure("tensile_strength", "Specified minimum tensile strength; recorded, and not scored",
-                 "stress", "MPa", 100, 1500),
-        Field("installed", "Year or date of installation; recorded, and not scored", "date",
+        choice("stored_phase", "The product's state in the pipe", ("gas", "liquid"),
+               otherwise="the product's usual state"),
+        measure("diameter", "Outside diameter, or a nominal size such as NPS 12 or DN300", "diameter", "in", 0.25, 120,
+                default="24in", key=True, aliases=("outside_diameter", "od")),
+        measure("wall_thickness", "Wall thickness", "length", "mm", 0.5, 3000, key=True, aliases=("wall",),
+                otherwise=f"the thinnest that a design factor of {rules['design_factor']} allows"),
+        measure("maop", "Maximum allowable operating pressure", "pressure", "bar", 0.001, 1500,
+                default="1000psi", key=True, aliases=("mop",),
+                otherwise=f"{rules['maop_over_operating_pressure']} x operating_pressure where that is given"),
+        measure("operating_pressure", "Operating pressure", "pressure", "bar", 0.001, 1500, otherwise="maop"),
+        measure("temperature", "Product temperature", "temperature", "degC", -260, 800, default="15degC",
+                aliases=("operating_temperature",)),
+        choice("grade", "Steel grade", model["grades"], default="B"),
+        measure("smys", "Specified minimum yield strength", "stress", "MPa", 100, 1000,
+                otherwise="that of the grade"),
+        measure("tensile_strength", "Specified minimum tensile strength", "stress", "MPa", 100, 1500,
+                otherwise="that of the API 5L grade with this smys"),
+        Field("installed", "Year or date of installation", "date", key=True,
+              otherwise=f"{model['api581']['planning']['assumed_age_years']} years ago",
               aliases=("install_date", "install_year", "year_installed")),
     ]
 
@@ -70,69 +61,69 @@ def _pipe(model: Constants) -> list[Field]:
 def _surroundings(model: Constants) -> list[Field]:
     rules = model["surroundings"]
     return [
-        _measure("population", "Population density", "population density", "/km2", 0, 1e6, key=True,
-                 aliases=("population_density",),
-                 otherwise=f"unknown; injuries are costed at {rules['population']['unknown_per_km2']}/km2"),
-        _choice("population_class", "Follows from the population", POPULATION_CLASSES, settable=False),
-        _choice("land_use", "Land use", [name for name in rules["land_use"] if name != "unknown"], key=True,
-                otherwise="unknown"),
-        _choice("soil_corrosivity", "A rating of the soil's attack on steel", ("low", "medium", "high"), key=True,
-                item="soil", otherwise="from soil_resistivity and soil_ph, or else unknown"),
-        _measure("soil_resistivity", "Soil resistivity", "resistivity", "ohm-cm", 1, 1e9, item="soil"),
-        _measure("soil_ph", "Soil pH", "number", "", 1, 12, item="soil"),
-        _choice("soil_texture", "Soil texture; reported, and not scored", ("sand", "silt", "clay")),
-        _flag("road", "At a road"),
-        _flag("railway", "At a railway"),
-        _flag("water_crossing", "Under a river, lake or sea", otherwise="yes where land_use is water"),
-        _flag("protected_area", "In a protected site"),
+        measure("population", "Population density", "population density", "/km2", 0, 1e6, key=True,
+                aliases=("population_density",),
+                otherwise=f"unknown; injuries are costed at {rules['population']['unknown_per_km2']}/km2"),
+        choice("population_class", "Follows from the population", POPULATION_CLASSES, settable=False),
+        choice("land_use", "Land use", [name for name in rules["land_use"] if name != "unknown"], key=True,
+               otherwise="unknown"),
+        choice("soil_corrosivity", "A rating of the soil's attack on steel", ("low", "medium", "high"), key=True,
+               item="soil", otherwise="from soil_resistivity and soil_ph, or else unknown"),
+        measure("soil_resistivity", "Soil resistivity", "resistivity", "ohm-cm", 1, 1e9, item="soil"),
+        measure("soil_ph", "Soil pH", "number", "", 1, 12, item="soil"),
+        choice("soil_texture", "Soil texture", ("sand", "silt", "clay"), otherwise="unknown, and rated as clay"),
+        flag("road", "At a road"),
+        flag("railway", "At a railway"),
+        flag("water_crossing", "Under a river, lake or sea", otherwise="yes where land_use is water"),
+        flag("protected_area", "In a protected site"),
     ]
 
 
 def _consequence(model: Constants) -> list[Field]:
     return [
-        _measure("valve_spacing", "Length of the valve section", "length", "km", 0.001, 5000, default="32km"),
-        _measure("section_bore", "The bore that gives a valve section's volume", "length", "mm", 0, 4000,
-                 settable=False),
-        _measure("inventory", "Mass between the valves; replaces valve_spacing", "mass", "kg", 0.001, 1e11),
-        _choice("detection", "A: instruments that infer a leak. B: detectors. C: sight", "ABC", default="C"),
-        _choice("isolation", "A: automatic valves. B: remote valves. C: valves closed by hand", "ABC",
-                default="C"),
-        _choice("mitigation", "Fire mitigation", model["api581"]["mitigation"], default="none"),
-        _measure("h2s_fraction", "H2S by mass", "fraction", "%", 0, 100, default="0",
-                 otherwise="5% for sour_gas"),
-        _measure("property_cost", "Value of nearby property", "cost per area", "usd/m2", 0, 1e7,
-                 otherwise="by land use"),
-        _measure("cleanup_cost", "Cost of cleaning up a spill", "cost per volume", "usd/m3", 0, 1e8,
-                 otherwise="by land use, water and protected sites"),
-        _measure("outage_cost", "Loss while the line is shut", "cost per day", "usd/day", 0, 1e10,
-                 default="100000usd/day"),
-        _measure("injury_cost", "Cost of one serious injury", "cost", "usd", 0, 1e10, default="10000000usd"),
+        measure("valve_spacing", "Length of the valve section", "length", "km", 0.001, 5000, default="32km"),
+        measure("section_bore", "The bore that gives a valve section's volume", "length", "mm", 0, 4000,
+                settable=False),
+        measure("inventory", "Mass between the valves; replaces valve_spacing", "mass", "kg", 0.001, 1e11),
+        choice("detection", "A: instruments that infer a leak. B: detectors. C: sight", "ABC", default="C"),
+        choice("isolation", "A: automatic valves. B: remote valves. C: valves closed by hand", "ABC",
+               default="C"),
+        choice("mitigation", "Fire mitigation", model["api581"]["mitigation"], default="none"),
+        measure("h2s_fraction", "H2S by mass", "fraction", "%", 0, 100, default="0",
+                otherwise="5% for sour_gas"),
+        measure("property_cost", "Value of nearby property", "cost per area", "usd/m2", 0, 1e7,
+                otherwise="by land use"),
+        measure("cleanup_cost", "Cost of cleaning up a spill", "cost per volume", "usd/m3", 0, 1e8,
+                otherwise="by land use, water and protected sites"),
+        measure("outage_cost", "Loss while the line is shut", "cost per day", "usd/day", 0, 1e10,
+                default="100000usd/day"),
+        measure("injury_cost", "Cost of one serious injury", "cost", "usd", 0, 1e10, default="10000000usd"),
     ]
 
 
-def _questionnaire(rules: Constants) -> dict[str, list[Field]]:
+def _questionnaire(rules: Constants, coatings: Constants) -> dict[str, list[Field]]:
     def one(name: str, text: str, default: str | None, item: str | None = None, **more: Any) -> Field:
-        return _choice(name, text, rules["answers"][name], default=default, item=item or name, **more)
+        return choice(name, text, rules["answers"][name], default=default, item=item or name, **more)
 
     def several(name: str, text: str, default: str) -> Field:
         return replace(one(name, text, default), kind="choices")
 
     def rated(name: str, text: str, item: str | None = None) -> Field:
-        return _choice(name, text, rules["rating"], default="poor", item=item or name)
+        return choice(name, text, rules["rating"], default="poor", item=item or name)
 
     def depth(name: str, text: str, **more: Any) -> Field:
-        return _measure(name, text, "length", "m", 0, 5000, item="cover", **more)
+        return measure(name, text, "length", "m", 0, 5000, item="cover", **more)
 
     derived = "from the surroundings"
     return {
         "Third-party damage": [
-            _measure("cover", "Depth of cover at the shallowest place; under water, below the bed", "length",
-                     "m", 0, 100, default="24in", item="cover", aliases=("depth_of_cover",)),
-            _measure("concrete_coat", "Concrete coating", "length", "mm", 0, 500, default="0mm", item="cover"),
-            _flag("casing", "In a casing", item="cover"),
-            _flag("slab", "Under a reinforced slab", item="cover"),
-            _flag("warning_tape", "Under warning tape", item="cover"),
-            _flag("warning_mesh", "Under warning mesh", item="cover"),
+            measure("cover", "Depth of cover at the shallowest place; under water, below the bed", "length",
+                    "m", 0, 100, default="24in", item="cover", aliases=("depth_of_cover",)),
+            measure("concrete_coat", "Concrete coating", "length", "mm", 0, 500, default="0mm", item="cover"),
+            flag("casing", "In a casing", item="cover"),
+            flag("slab", "Under a reinforced slab", item="cover"),
+            flag("warning_tape", "Under warning tape", item="cover"),
+            flag("warning_mesh", "Under warning mesh", item="cover"),
             depth("depth_under_water", "At a water crossing, the pipe's depth under the surface", default="0m"),
             depth("anchor_depth", "How far under the surface anchors reach"),
             depth("dredge_depth", "How far under the bed dredging reaches"),
@@ -146,7 +137,7 @@ def _questionnaire(rules: Constants) -> dict[str, list[Field]]:
         ],
         "Corrosion": [
             one("exposure", "The worst exposure to the atmosphere", "ground_air"),
-            _flag("exposure_repeated", "That exposure occurs several times", item="exposure"),
+            flag("exposure_repeated", "That exposure occurs several times", item="exposure"),
             one("atmosphere", "The atmosphere; marine includes swamp and coast", "marine"),
             rated("paint_material", "Aboveground coating: material", "paint"),
             rated("paint_application", "Aboveground coating: application", "paint"),
@@ -154,14 +145,14 @@ def _questionnaire(rules: Constants) -> dict[str, list[Field]]:
             rated("paint_repair", "Aboveground coating: repair of defects", "paint"),
             one("product_corrosivity", "How corrosive the product is", "mild"),
             several("internal_prevention", "Measures against internal corrosion", "none"),
-            _choice("coating_type", "Fusion-bonded epoxy rules out stress corrosion cracking", ("fbe", "other"),
-                    default="other", item="mechanical_corrosion"),
-            _measure("compressor_distance", "Distance from a compressor", "length", "km", 0, 1e4,
-                     default="0km", item="mechanical_corrosion"),
+            choice("coating_type", "Buried coating; fbe, fusion-bonded epoxy, rules out stress corrosion cracking",
+                   coatings, default="other"),
+            measure("compressor_distance", "Distance from a compressor", "length", "km", 0, 1e4,
+                    default="0km", item="mechanical_corrosion"),
             one("cathodic_protection", "Cathodic protection; none includes inadequate", "unverified",
                 otherwise="from pipe_to_soil where that is given"),
-            _measure("pipe_to_soil", "Pipe-to-soil potential against Cu/CuSO4, negative when protected",
-                     "voltage", "mV", -10000, 0, item="cathodic_protection"),
+            measure("pipe_to_soil", "Pipe-to-soil potential against Cu/CuSO4, negative when protected",
+                    "voltage", "mV", -10000, 0, item="cathodic_protection"),
             Field("cp_survey_date", "Last cathodic protection survey", "date", item="cathodic_protection",
                   otherwise="long ago"),
             one("ac_interference", "AC power lines within 1,000 ft", "mitigated", "interference"),
@@ -175,18 +166,18 @@ def _questionnaire(rules: Constants) -> dict[str, list[Field]]:
             rated("coating_repair", "Buried coating: repair of defects", "coating_condition"),
         ],
         "Design": [
-            _measure("fitting_rating", "Design pressure of the weakest fitting", "pressure", "bar", 0.001, 3000,
-                     item="safety_factor"),
-            _measure("fatigue_cycles", "Pressure cycles in the line's life; 0 for no cycling", "number", "",
-                     0, 1e12, default="10000", item="fatigue"),
-            _measure("fatigue_size", "Size of a cycle, as a share of MAOP", "fraction", "%", 0, 100,
-                     default="50%", item="fatigue"),
+            measure("fitting_rating", "Design pressure of the weakest fitting", "pressure", "bar", 0.001, 3000,
+                    item="safety_factor"),
+            measure("fatigue_cycles", "Pressure cycles in the line's life; 0 for no cycling", "number", "",
+                    0, 1e12, default="10000", item="fatigue"),
+            measure("fatigue_size", "Size of a cycle, as a share of MAOP", "fraction", "%", 0, 100,
+                    default="50%", item="fatigue"),
             one("surge", "A surge of over 10% of MAOP", "unlikely"),
-            _measure("test_pressure", "Pressure of the last test", "pressure", "bar", 0.001, 3000,
-                     item="integrity_verification", otherwise="no credit for a test"),
+            measure("test_pressure", "Pressure of the last test", "pressure", "bar", 0.001, 3000,
+                    item="integrity_verification", otherwise="no credit for a test"),
             Field("test_date", "Last pressure test", "date", item="integrity_verification", otherwise="long ago"),
-            _measure("ili_coverage", "Weighted share of failure modes that in-line inspection and its digs find",
-                     "fraction", "%", 0, 100, default="0", item="integrity_verification"),
+            measure("ili_coverage", "Weighted share of failure modes that in-line inspection and its digs find",
+                    "fraction", "%", 0, 100, default="0", item="integrity_verification"),
             Field("ili_date", "Last in-line inspection", "date", item="integrity_verification",
                   otherwise="long ago"),
             one("land_movement", "Potential for ground movement", "high"),
@@ -215,8 +206,8 @@ def _questionnaire(rules: Constants) -> dict[str, list[Field]]:
             rated("maintenance_procedures", "Written maintenance procedures"),
         ],
         "Leak impact": [
-            _measure("leak_hole", "The hole that the leak volume is worked out for", "length", "in", 0.01, 120,
-                     default="1in", item="leak_volume"),
+            measure("leak_hole", "The hole that the leak volume is worked out for", "length", "in", 0.01, 120,
+                    default="1in", item="leak_volume"),
             one("general_population", "General population", None, otherwise=derived),
             one("special_population", "The most exposed special population", None, otherwise=derived),
             one("environment", "The most sensitive environment", None, otherwise=derived),

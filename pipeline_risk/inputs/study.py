@@ -26,7 +26,9 @@ from .values import parse_quantity
 BY_ROLE = ("sublayer", "layer_crs")
 """The options that are tables by the part that a file plays."""
 
-_FILES = ("route", "population", "soil", "land_use", "events", "model")
+NO_ROUTE = gpd.GeoDataFrame()
+
+_FILES = ("route", "population", "soil", "land_use", "events", "equipment", "equipment_history", "model")
 _POINTS, _LINES, _POLYGONS = KINDS
 _WANTED = {
     "route": (_LINES,),
@@ -88,6 +90,9 @@ class Study(BaseModel):
     land_use_scheme: str | Path | None = None
     layer: Annotated[dict[str, Geodata], BeforeValidator(_folded)] = {}
     events: Annotated[Any, _source(pd.DataFrame)] = None
+    equipment: Annotated[Any, _source(pd.DataFrame)] = None
+    equipment_history: Annotated[Any, _source(pd.DataFrame)] = None
+    equipment_set: dict[str, Any] = {}
     set: dict[str, Any] = {}
     column: dict[str, str] = {}
     route_id: str | None = None
@@ -108,6 +113,11 @@ class Study(BaseModel):
         crs, option = (self.crs, "crs") if role == "route" else (self.layer_crs.get(role), "layer_crs")
         parsed = None if crs is None else parse_crs(crs, option)
         return Request(role, _WANTED.get(role, Request.wanted), self.sublayer.get(role), parsed, self.encoding)
+
+    @property
+    def has_route(self) -> bool:
+        """A register can be assessed without one."""
+        return self.route is not NO_ROUTE
 
     def source(self, role: str) -> Any:
         return self.layer[role] if role in self.layer else getattr(self, role)
@@ -140,9 +150,13 @@ def load_study(route: PathLike | gpd.GeoDataFrame, options: Mapping[str, Any], n
         layer = option.rpartition("_")[0]
         if given.get(option) and getattr(study, layer) is None:
             raise InputError(f"{place}{option} is given, but no {layer} layer. Add --{layer.replace('_', '-')} FILE.")
+    if study.equipment is None and (study.equipment_history is not None or study.equipment_set):
+        option = "equipment_set" if study.equipment_set else "equipment_history"
+        raise InputError(f"{place}{option} is given, but no register. Add --equipment FILE.")
+    placed = ["equipment"] * (study.equipment is not None)
     layers = [role for role in ("population", "land_use", "soil") if study.source(role) is not None] + [*study.layer]
     tables = [role for role in ("events", "land_use_scheme") if study.source(role) is not None]
-    for option, roles in (("layer_crs", layers), ("sublayer", ["route", *layers, *tables])):
+    for option, roles in (("layer_crs", layers + placed), ("sublayer", ["route", *layers, *tables])):
         for role in sorted(getattr(study, option).keys() - set(roles)):
             mend = "The route's goes in --crs." if role == "route" else suggestion(role, roles)
             raise InputError(f"{place}{option} is given for '{role}', but the study has no such layer. {mend}")

@@ -50,6 +50,7 @@ DIMENSIONS: dict[str, dict[str, Unit]] = {
     | {f"{name}a": Unit(scale, -ATMOSPHERE_PA) for name, scale in _PRESSURES.items()},
     "stress": _scaled({"MPa": 1e6, "ksi": 1000 * PSI_PA, "psi": PSI_PA, "kPa": 1e3, "N/mm2": 1e6}),
     "temperature": {"degC": Unit(1, ZERO_CELSIUS_K), "degF": Unit(1 / 1.8, ZERO_CELSIUS_K - 32 / 1.8), "K": Unit(1)},
+    "temperature difference": _scaled({"degC": 1, "K": 1, "degF": 1 / 1.8}),
     "mass": _scaled({"kg": 1, "t": 1000, "lb": POUND_KG}),
     "resistivity": _scaled({"ohm-cm": 0.01, "ohm-m": 1}),
     "voltage": _scaled({"mV": 1e-3, "V": 1}),
@@ -59,6 +60,16 @@ DIMENSIONS: dict[str, dict[str, Unit]] = {
     "cost per day": _scaled({"usd/day": 1}),
     "cost per area": _scaled({"usd/m2": 1, "usd/ft2": FOOT_M**-2}),
     "cost per volume": _scaled({"usd/m3": 1, "usd/bbl": 1 / (42 * 231 * INCH_M**3)}),
+    "corrosion rate": _scaled({"mm/yr": 1e-3, "um/yr": 1e-6, "mpy": INCH_M / 1000, "in/yr": INCH_M}),
+    "velocity": _scaled({"m/s": 1, "ft/s": FOOT_M}),
+    "years": _scaled({"yr": 1, "months": 1 / 12, "": 1}),
+    "risk per length": _scaled({"m2/km/yr": 1, "ft2/mi/yr": FOOT_M**2 * 1000 / MILE_M}),
+    "cost risk per length": _scaled({"usd/km/yr": 1, "usd/mi/yr": 1000 / MILE_M}),
+    "risk": _scaled({"m2/yr": 1, "ft2/yr": FOOT_M**2}),
+    "cost risk": _scaled({"usd/yr": 1}),
+    "volume": _scaled({"m3": 1, "l": 1e-3, "ft3": FOOT_M**3}),
+    "mass flow": _scaled({"kg/h": 1 / 3600, "kg/s": 1, "lb/h": POUND_KG / 3600}),
+    "cost per mass": _scaled({"usd/kg": 1, "usd/t": 1e-3, "usd/lb": 1 / POUND_KG}),
     "number": _scaled({"": 1}),
 }  # fmt: skip
 
@@ -76,15 +87,20 @@ _SPELLINGS = {
     "lb": ("lbs",),
     "degc": ("c", "celsius"),
     "degf": ("f", "fahrenheit"),
+    "mpy": ("mil/yr", "mils/yr"),
+    "kg/h": ("kg/hr", "kghr"),
+    "lb/h": ("lb/hr", "lbhr"),
     "%": ("pct", "percent"),
 }
 _USUAL = {spelling: usual for usual, spellings in _SPELLINGS.items() for spelling in spellings}
 
 
 def _folded(name: str) -> str:
-    text = name.casefold().replace("²", "2").replace("³", "3").replace("ω", "ohm")
+    text = name.casefold().replace("²", "2").replace("³", "3").replace("ω", "ohm").replace("\u03bc", "u")
     text = re.sub(r"[\s_\-.·°º()\[\]]", "", re.sub(r"(?<![a-z])per(?!cent)", "/", text))
-    return _USUAL.get(text, text)
+    text = re.sub("(years?|yrs|(?<=/)[ay]|^y)$", "yr", _USUAL.get(text, text))
+    # A heading writes mm/yr as mm_yr.
+    return re.sub("(?<=.)/", "", text)
 
 
 @lru_cache(1024)

@@ -19,7 +19,7 @@ from .units import find_unit, unit_names
 
 _YES = ("yes", "y", "true", "ya", "ada", "si", "sí", "sim", "ja", "oui")
 _NO = ("no", "n", "false", "tidak", "tdk", "tidak_ada", "não", "nein", "nee", "non")
-_GRADE = re.compile(r"(?:(?:api)?5l)?(?:grade|gr)?(.+?)(?:(?<=\d)[nqmr][beos]?)?(?:psl[12])?")
+_GRADE = re.compile(r"(?:(?:api)?5l|(?:astm)?s?a(?:106|53))?(?:grade|gr)?(.+?)(?:(?<=\d)[nqmr][beos]?)?(?:psl[12])?")
 _NOMINAL = re.compile(r"""(NPS|DN)[ .-]*([\d ./,¼½¾-]*[\d¼½¾]) ?(?:(?<=[\d¼½¾ ])(?:"|in|mm))?""", re.I)
 _ISO_GRADES = {42: 290, 46: 320, 52: 360, 56: 390, 60: 415, 65: 450, 70: 485, 80: 555}
 # Other words for an answer; each applies only to a field that has that answer.
@@ -36,9 +36,28 @@ _SYNONYMS = {
     "fbe": ("fusion_bonded_epoxy",),
     **{f"X{ksi}": (f"l{mpa}",) for ksi, mpa in _ISO_GRADES.items()},
     "B": ("l245",),
-    "other": ("coal_tar", "asphalt", "tape", "pe", "3lpe", "3lpp", "bare"),
+    "field_tape": ("tape",),
+    "extruded_pe": ("pe",),
+    "three_layer": ("3lpe", "3lpp"),
+    "carbon_steel": ("cs", "carbon"),
+    "above_ground": ("aboveground",),
+    "buried": ("underground",),
+    "pipe": ("piping",),
+    "vessel": ("drum", "separator", "pressure_vessel"),
+    "relief_device": ("psv", "prv", "prd", "relief_valve"),
+    "bundle": ("tube_bundle",),
+    "pass": ("passed", "no_leak", "tight"),
+    "fail": ("failed", "leak", "leaked"),
+    **{year: (f"{year}_0",) for year in ("2000", "2016")},
 }
+_INSPECTIONS = re.compile(r"(?:(?:[1-9]\d? ?x? ?)?[A-E][ ,;+/]*)+")
 _ALONE = ("none", "unprotected")
+_FURTHEST_YEARS = 40
+_EFFECTIVENESS = {"ineffective": "E"} | {
+    word + ending: grade
+    for word, grade in zip(("highly", "usually", "fairly", "poorly"), "ABCD", strict=True)
+    for ending in ("", "_effective")
+}
 
 
 class OutOfRange(InputError):
@@ -48,8 +67,8 @@ class OutOfRange(InputError):
 class Parser:
     """Reads values for the fields of one model, and keeps the labels that named answers are indexes into."""
 
-    def __init__(self, model: Constants, as_of: date) -> None:
-        self.fields = registry(model)
+    def __init__(self, model: Constants, as_of: date, fields: dict[str, Field] | None = None) -> None:
+        self.fields = fields or registry(model)
         self.as_of = as_of
         self.labels = {name: list(field.choices) for name, field in self.fields.items() if field.is_named}
         self._answers = model["muhlbauer"]["answers"]
@@ -101,11 +120,10 @@ class Parser:
         if field.kind == "quantity":
             return parse_quantity(field, value, unit, decimal)
         if field.kind == "date":
-            day = parse_date(value, order, self.as_of)
-            if day > self.as_of or day.year < 1800:
-                raise OutOfRange(f"{day} is not between 1800 and the date of the assessment, {self.as_of}.")
-            return float(day.toordinal())
+            return float(self._date(field, value, order).toordinal())
         text = "+".join(map(str, value)) if isinstance(value, list | tuple | np.ndarray) else str(value).strip()
+        if field.kind == "grades":
+            return self.code(field.name, _grades(text))
         if field.kind == "product":
             if not re.search(r"[^\W\d]", text):
                 raise InputError(f"'{text}' is a code, not the name of a product.")
@@ -122,8 +140,18 @@ class Parser:
         match = nearest(key(name), self._products, cutoff)
         return f"Did you mean '{self._products[match]}'?" if match else ""
 
+    def _date(self, field: Field, value: object, order: DayOrder) -> date:
+        if field.future:
+            last = date(self.as_of.year + _FURTHEST_YEARS, 12, 31)
+            if not self.as_of < (day := parse_date(value, order, last)) <= last:
+                raise OutOfRange(f"{day} is not in the {_FURTHEST_YEARS} years after the assessment, {self.as_of}.")
+        elif (day := parse_date(value, order, self.as_of)) > self.as_of or day.year < 1800:
+            raise OutOfRange(f"{day} is not between 1800 and the date of the assessment, {self.as_of}.")
+        return day
+
     def _one(self, field: Field, text: str) -> str:
         known = {word: choice for choice in field.choices for word in _SYNONYMS.get(choice, ())}
+        known |= _EFFECTIVENESS if field.name == "effectiveness" else {}
         known |= {key(choice): choice for choice in field.choices}
         grade = field.name == "grade" and _GRADE.fullmatch(key(text).replace("_", ""))
         word = grade[1] if grade else key(text)
@@ -136,7 +164,7 @@ class Parser:
 
     def _several(self, field: Field, text: str) -> str:
         if key(text) == "all":
-            table = self._answers[field.name]
+            table = self._answers.get(field.name) or dict.fromkeys(field.choices, 1)
             chosen = {name for name in field.choices if table[name] > 0 and name not in (*_ALONE, "not_needed")}
         else:
             chosen = {self._one(field, part.strip()) for part in re.split("[+,;|]", text) if part.strip()}
@@ -147,6 +175,17 @@ class Parser:
         # Two levels of protection include the first.
         chosen -= {"one_level"} if "two_levels" in chosen else set()
         return "+".join(name for name in field.choices if name in chosen)
+
+
+def _grades(text: str) -> str:
+    """A letter for each inspection, in order of grade. 3B is BBB."""
+    if key(text) in (*_NO, "none", "never", "0", "0_0"):
+        return "none"
+    if key(text) == "bad" or not _INSPECTIONS.fullmatch(letters := text.upper().replace("X", "x")):
+        raise InputError(
+            f"'{text}' is not a list of grades. Write a letter from A to E for each inspection, as in BBC."
+        )
+    return "".join(sorted(grade * int(count or 1) for count, grade in re.findall(r"(\d*)[ x]*([A-E])", letters)))
 
 
 def split_value(field: Field, value: object, decimal: DecimalMark = None) -> tuple[float, str]:

@@ -1,19 +1,22 @@
 """What the models read: one column for each input, and the constants of the model file."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass, replace
 from enum import IntEnum
-from typing import Any, Self
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints
 
+from .conversions import YEAR_DAYS
+
 Constants = Mapping[str, Any]
 """A model file, or a table of one."""
 
 Origins = NDArray[np.int8]
+Table = TypeVar("Table")
 
 
 class Origin(IntEnum):
@@ -51,6 +54,10 @@ class Choice:
     def among(self, *labels: str) -> Bools:
         return self.where(lambda label: label in labels)
 
+    def has(self, *answers: str) -> Bools:
+        """Of several answers at once: where any of these is one."""
+        return self.where(lambda label: set(label.split("+")) & set(answers))
+
     def names(self, unknown: str | None = None) -> NDArray[Any]:
         return np.array([*self.labels, unknown], dtype=object)[self.codes]
 
@@ -81,4 +88,32 @@ class Columns:
         return np.logical_and.reduce([self.origins[name] > Origin.ASSUMED for name in names])
 
     def years_since(self, name: str) -> Floats:
-        return (self.as_of_day - self.values[name]) / 365.25
+        return (self.as_of_day - self.values[name]) / YEAR_DAYS
+
+    def looked_up(self, name: str, table: Constants) -> Floats:
+        """The table's entry for each row's answer, or its entry `unknown` if it has one."""
+        return self.choice(name).map(table.__getitem__, table.get("unknown", np.nan))
+
+
+def taken(table: Table, rows: NDArray[Any]) -> Table:
+    """Some rows of an array, whose last axis is its rows, or of all the arrays in a dict, tuple or dataclass."""
+    found: Any = table
+    if isinstance(table, np.ndarray):
+        found = table[..., rows]
+    elif isinstance(table, dict):
+        found = {name: taken(column, rows) for name, column in table.items()}
+    elif isinstance(table, tuple):
+        found = tuple(taken(each, rows) for each in table)
+    elif is_dataclass(table) and not isinstance(table, type):
+        found = replace(table, **taken(vars(table), rows))
+    return cast(Table, found)
+
+
+def runs_of_equal_rows(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:
+    """The first row of each run of rows that are alike in every column, and the run that each row is in."""
+    starts = np.arange(len(columns[0])) == 0
+    for column in columns:
+        # A column that was broadcast from one value cannot change.
+        if column.strides[0]:
+            starts[1:] |= (column[1:] != column[:-1]) & ~(np.isnan(column[1:]) & np.isnan(column[:-1]))
+    return np.flatnonzero(starts), np.cumsum(starts) - 1

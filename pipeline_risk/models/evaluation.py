@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from pipeline_risk_layers.arrays import Floats
 
 from .api581.consequence import Consequence, consequence
 from .api581.financial import costs_usd
 from .api581.fluids import Contents
-from .api581.line import line_component, line_contents, line_exposure
+from .api581.likelihood import Likelihood
+from .api581.line import line_component, line_contents, line_exposure, line_likelihood
 from .api581.release import Component
 from .columns import Columns, Constants
 from .impact import impact_radius_m
@@ -19,6 +22,7 @@ class Evaluation:
     impact_radius_m: Floats
     consequence: Consequence
     costs_usd: dict[str, Floats]
+    likelihood: Likelihood
     scores: Scores
 
 
@@ -35,9 +39,12 @@ def evaluate_radius_m(inputs: Columns, model: Constants) -> Floats:
 
 def evaluate(inputs: Columns, model: Constants) -> Evaluation:
     contents, component, result = _leak(inputs, model)
+    costs = costs_usd(contents, component, result, line_exposure(inputs), model["api581"])
+    cost_usd = np.sum(list(costs.values()), axis=0)
     return Evaluation(
         impact_radius_m=impact_radius_m(inputs, model, result.rupture_injury_area_m2),
         consequence=result,
-        costs_usd=costs_usd(contents, component, result, line_exposure(inputs), model["api581"]),
+        costs_usd=costs,
+        likelihood=line_likelihood(inputs, contents, component, result.area_m2, cost_usd, model["api581"]),
         scores=score(inputs, model, contents, result.injury_area_m2),
     )

@@ -16,12 +16,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from pipeline_risk_layers.arrays import Ints
 
 from ..models.api581.release import HOLES
 from ..models.columns import Origin
 from ..models.muhlbauer.items import ITEMS, PARENT
+from .likelihood import curve_dates
 from .scored import Scored
 from .summary import FORMAT_VERSION
+from .workings import hole_columns, likelihood_columns, likelihood_explained, tidied, under
 
 METADATA_KEY = b"pipeline_risk"
 
@@ -42,26 +47,13 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
     segment = scored.cut.segment_of[rows]
     origin_m = routes.bounds[routes.route_at(scored.cut.pieces[rows])]
     used = [field for field in scored.reading.parser.fields.values() if inputs.origins[field.name].any()]
-    leak, areas = results.consequence.release, results.consequence
-    by_hole = {
-        "diameter_mm": 1000 * leak.diameter_m,
-        "frequency_share": areas.share,
-        "instantaneous": leak.instantaneous,
-        "theoretical_rate_kg_s": leak.theoretical_rate_kg_s,
-        "rate_kg_s": leak.rate_kg_s,
-        "duration_s": leak.duration_s,
-        "mass_kg": leak.mass_kg,
-        "damage_area_m2": areas.damage_m2,
-        "flammable_injury_area_m2": areas.flammable_injury_m2,
-        "toxic_injury_area_m2": areas.toxic_injury_m2,
-        "burn_injury_area_m2": areas.burn_injury_m2,
-    }
-    on_pieces = {
+    on_pieces: dict[str, NDArray[Any]] = {
         **{f"input.{field.name}": inputs[field.name] for field in used},
         **{f"origin.{field.name}": inputs.origins[field.name] for field in used},
         **{f"points.{item}": results.scores.points[item] for item in ITEMS},
-        **{f"hole.{hole}.{name}": values[at] for name, values in by_hole.items() for at, hole in enumerate(HOLES)},
+        **hole_columns(results.consequence),
         **{f"cost.{part}": cost for part, cost in results.costs_usd.items()},
+        **likelihood_columns(results.likelihood, results.consequence.area_m2),
     }
     properties = pa.Table.from_pandas(pd.DataFrame(segments.drop(columns="geometry")), preserve_index=False).take(
         segment
@@ -71,12 +63,13 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
         "piece.from_m": np.round(scored.cut.pieces[rows] - origin_m, 3),
         "piece.to_m": np.round(scored.cut.pieces[rows + 1] - origin_m, 3),
         **{f"governs.{measure}": worst[segment] == rows for measure, worst in scored.worst.items()},
-        **{name: values[rows] for name, values in on_pieces.items()},
+        **{name: _stored(values, rows) for name, values in on_pieces.items()},
     }
     maxima = scored.reading.model.constants["muhlbauer"]["max"]
     metadata = {
         "format_version": FORMAT_VERSION,
         "price_year": scored.reading.model.constants["api581"]["costs"]["price_year"],
+        "curve_dates": curve_dates(scored),
         "items": [{"item": item, "part_of": PARENT.get(item), "max": maxima[item]} for item in ITEMS],
         "inputs": {
             field.name: {
@@ -94,12 +87,19 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
     return pa.table(columns, metadata={METADATA_KEY: json.dumps(metadata)})
 
 
+def _stored(values: NDArray[Any], rows: Ints) -> Any:
+    """A curve, which has a row for each day, becomes a list for each piece."""
+    if values.ndim == 2:
+        return pa.FixedSizeListArray.from_arrays(values.T[rows].ravel(), len(values))
+    return pa.array(values[rows], pa.string()) if values.dtype == object else values[rows]
+
+
 def rows_in_table(details: pa.Table, segment_ids: Sequence[str]) -> pa.Table:
     return details.filter(pc.is_in(details[_ID], pa.array(segment_ids, pa.string())))
 
 
 def rows_in_file(path: Path, segment_ids: Sequence[str]) -> pa.Table:
-    """The table is some 400 columns wide, so the ids alone are searched first."""
+    """The table is some 600 columns wide, so the ids alone are searched first."""
     with pq.ParquetFile(path) as file:
         wanted = pc.is_in(file.read([_ID])[_ID], pa.array(segment_ids, pa.string())).to_numpy()
         sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
@@ -113,24 +113,14 @@ def explanation(rows: pa.Table) -> dict[str, Any]:
     metadata = json.loads(rows.schema.metadata[METADATA_KEY])
     pieces = rows.to_pylist()
     return {
-        "segment": _under("segment", pieces[0]),
+        "segment": under("segment", pieces[0]),
         "price_year": metadata["price_year"],
         "pieces": [_piece(piece, metadata) for piece in pieces],
     }
 
 
-def _tidied(value: Any) -> Any:
-    if isinstance(value, float):
-        return None if np.isnan(value) else float(f"{value:.9g}")
-    return value
-
-
-def _under(prefix: str, row: Mapping[str, Any]) -> dict[str, Any]:
-    return {name.removeprefix(f"{prefix}."): value for name, value in row.items() if name.startswith(f"{prefix}.")}
-
-
 def _piece(raw: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any]:
-    row = {name: _tidied(value) for name, value in raw.items()}
+    row = {name: tidied(value) for name, value in raw.items()}
     inputs = {}
     for name, field in metadata["inputs"].items():
         if origin := _ORIGIN_NAMES.get(row[f"origin.{name}"]):
@@ -156,12 +146,13 @@ def _piece(raw: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any
                 "given": given,
             }
     return {
-        **_under("piece", raw),
-        "governs": [measure for measure, governs in _under("governs", row).items() if governs],
+        **under("piece", raw),
+        "governs": [measure for measure, governs in under("governs", row).items() if governs],
         "inputs": inputs,
         "points": points,
-        "holes": None if row["cost.property"] is None else {hole: _under(f"hole.{hole}", row) for hole in HOLES},
-        "costs_usd": _under("cost", row),
+        "holes": None if row["cost.property"] is None else {hole: under(f"hole.{hole}", row) for hole in HOLES},
+        "costs_usd": under("cost", row),
+        **(likelihood_explained(row, metadata["curve_dates"]) if "curve_dates" in metadata else {}),
     }
 
 
@@ -172,4 +163,4 @@ def _shown(value: float, field: Mapping[str, Any]) -> Any:
         return field["labels"][int(value)]
     if field["kind"] == "date":
         return date.fromordinal(int(value)).isoformat()
-    return _tidied(round((value - field["offset"]) / field["scale"], 9))
+    return tidied(round((value - field["offset"]) / field["scale"], 9))

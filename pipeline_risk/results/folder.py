@@ -64,4 +64,5 @@ def _move_in(aside: Path, targets: list[Path]) -> None:
 
 def left_over(folder: Path, written: list[Path]) -> list[Path]:
     """Result files from an earlier run, which this one did not replace."""
-    return [path for name, _ in FORMATS.values() if (path := folder / name).exists() and path not in written]
+    paths = [folder / name for name, _ in FORMATS.values()] + [folder / "equipment.json"]
+    return [path for path in paths if path.exists() and path not in written]

@@ -49,9 +49,31 @@ PROPERTIES = {
         ("cof_area_m2", "cof_m2", "The larger of the two API 581 areas, in square metres"),
         ("cof_category", "cof_cat", "API 581 consequence category, from A to E, the largest"),
         ("cof_usd", "cof_usd", "Cost of one failure, in US dollars of the assessment's price year"),
+        ("thinning_df", "thin_df", "API 581 damage factor for loss of wall from inside"),
+        ("external_df", "ext_df", "Damage factor for loss of wall in soil, air or insulation; null if not assessed"),
+        ("cracking_df", "crack_df", "Damage factor for cracking; 0 if none applies, and null if it is not assessed"),
+        ("fatigue_df", "fatig_df", "Damage factor for mechanical fatigue; 0 with no sign of vibration"),
+        ("total_df", "total_df", "The damage factors combined, without what is named in not_assessed"),
+        ("pof_per_km_yr", "pof_km_yr", "API 581 failures per kilometre a year; for ranking, and not a forecast"),
+        ("pof_category", "pof_cat", "API 581 probability category of one reference length, from 1 to 5, the highest"),
+        ("matrix_cell", "cell", "The cell of the risk matrix, such as 3C; null without a consequence"),
+        ("matrix_risk", "cell_risk", "That cell's level: low, medium, medium_high or high"),
+        ("area_risk_m2_per_km_yr", "area_risk", "pof_per_km_yr times the consequence area"),
+        ("cost_risk_usd_per_km_yr", "cost_risk", "pof_per_km_yr times the cost of a failure"),
+        ("inspect_by", "inspect_by", "The day on which the first target is reached; the assessment's date if overdue"),
+        ("due_in_yr", "due_in_yr", "Years from the assessment to inspect_by"),
+        ("governing_target", "target", "That target: wall, risk, cost_risk, damage_factor or interval"),
+        ("plan_action", "action", "Needed by the plan date: none, inspect, mitigate or repair_or_replace"),
+        ("inspection_grade", "insp_grade", "The lowest grade, from D up to A, that holds the targets to the plan date"),
+        ("inspect_for", "insp_for", "The kinds of damage that the work is for, separated by commas"),
+        ("plan_basis", "plan_basis", "Whether today's wall is measured, by a reading or by rates, or only estimated"),
+        ("not_assessed", "unassessed", "Damage mechanisms that apply and are not computed, separated by commas"),
         ("assumed", "assumed_id", "The inputs that took a default here, separated by commas"),
     )
 }
+
+DATE_PROPERTIES = ("inspect_by",)
+"""They are held as text, YYYY-MM-DD."""
 
 STATION_PROPERTIES = ("from_station", "to_station", "station_unit")
 """Only a route with M values has them."""

@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints, expand
 
 from ..inputs.sources import Source
-from ..models.columns import Columns, Origin
+from ..models.columns import Choice, Columns, Origin
 from ..models.evaluation import Evaluation
 from ..reading import Reading
 from ..segmentation import Cut
@@ -59,11 +61,32 @@ class Scored:
         # A piece that could not be scored comes after those that were, but before a harmless one.
         risk = [np.round(scores.relative_risk_score, 9), scores.leak_impact_factor == 0, scores.index_sum]
         by_area, by_cost = ([area == 0, np.nan_to_num(-values)] for values in (area, self.cost_usd))
-        measures = {"risk": [*risk, *by_cost], "area": [*by_area, *risk, *by_cost], "cost": [*by_cost, *risk]}
-        return {
-            measure: np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[self.cut.first_piece]
-            for measure, keys in measures.items()
+        likelihood = self.results.likelihood
+        measures = {
+            "risk": [*risk, *by_cost],
+            "area": [*by_area, *risk, *by_cost],
+            "cost": [*by_cost, *risk],
+            "likelihood": [-likelihood.total_df, likelihood.plan.due_day, *risk, *by_cost],
+            "plan": [likelihood.plan.due_day, -likelihood.total_df, *risk, *by_cost],
         }
+        return {measure: self.worst_by(keys) for measure, keys in measures.items()}
+
+    def worst_by(self, keys: list[Any]) -> Ints:
+        """Each segment's piece that is lowest by the first key, then by the next."""
+        if len(self.cut.first_piece) == len(self.length_m):
+            return self.cut.first_piece
+        return np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[self.cut.first_piece]
+
+    def on_any_piece(self, masks: Mapping[str, Bools]) -> dict[str, Bools]:
+        return {
+            name: np.logical_or.reduceat(rows & self.cut.counts, self.cut.first_piece) for name, rows in masks.items()
+        }
+
+    def length_by(self, classes: Choice, unknown: str | None) -> dict[str, float]:
+        """By piece, so that the totals are the same however the segments are cut."""
+        lengths = np.roll(np.bincount(classes.codes + 1, self.length_m, len(classes.labels) + 1), -1)
+        names = [*classes.labels, unknown]
+        return {name: length for name, length in zip(names, lengths.round(3).tolist(), strict=True) if name}
 
     def highest(self, values: Floats) -> Floats:
         """Each segment's highest known value. A 0 beside an unknown piece says nothing, and is unknown."""

@@ -12,17 +12,12 @@ from pipeline_risk_layers.stationing import Stationing
 
 from ..models.api581.consequence import area_category
 from ..models.muhlbauer.items import INDICES
+from .likelihood import likelihood_properties
+from .records import joined_names, significant, text_column
 from .scored import Scored
 
 RANKED_BY = {"relative_risk_score": 1, "people_in_radius": -1, "cof_usd": -1}
 """In order of precedence: 1 where a low value is worse, and -1 where a high one is."""
-
-
-def significant(values: Floats, digits: int = 7) -> Floats:
-    """Rounded, so that files are short and do not show the noise of the arithmetic."""
-    size = np.floor(np.log10(np.maximum(np.abs(np.nan_to_num(values)), 1e-3)))
-    scale = 10.0 ** np.maximum(digits - 1 - size, 0)
-    return np.round(values * scale) / scale + 0.0
 
 
 def segment_table(scored: Scored) -> gpd.GeoDataFrame:
@@ -60,17 +55,21 @@ def segment_table(scored: Scored) -> gpd.GeoDataFrame:
         "cof_area_m2": consequence.area_m2[area],
         "cof_category": area_category(consequence.area_m2[area], scored.reading.model.constants["api581"]).names(),
         "cof_usd": scored.cost_usd[cost],
-        "assumed": _assumed_names(scored),
+        **likelihood_properties(scored),
+        "assumed": joined_names(scored.on_any_piece(scored.assumed), len(start)),
     }
     table = pd.DataFrame(
         {
-            "segment_id": _text(scored.segment_ids),
-            "route_id": _text(np.array(routes.ids, dtype=object)[route]),
+            "segment_id": text_column(scored.segment_ids),
+            "route_id": text_column(np.array(routes.ids, dtype=object)[route]),
             "from_m": from_m,
             "to_m": to_m,
             "length_m": np.round(to_m - from_m, 3),
             **_stations(scored.reading.network.stationing, start, end),
-            **{name: _text(v) if v.dtype == object else significant(v) for name, v in measures.items()},
+            **{
+                name: text_column(v) if v.dtype == object else v if v.dtype.kind == "i" else significant(v)
+                for name, v in measures.items()
+            },
         }
     )
     table.insert(table.columns.get_loc("risk_band") + 1, "risk_rank", _ranks(table))
@@ -85,13 +84,8 @@ def _stations(stationing: Stationing | None, start: Floats, end: Floats) -> dict
     return {
         "from_station": np.round(stationing.at(start), decimals),
         "to_station": np.round(stationing.at(end, ending=True), decimals),
-        "station_unit": _text([stationing.unit] * len(start)),
+        "station_unit": text_column([stationing.unit] * len(start)),
     }
-
-
-def _text(values: Any) -> pd.Series:
-    # The type is stated, so that a column of nothing but nulls is still text in a file.
-    return pd.Series(values, dtype=pd.StringDtype(na_value=np.nan))
 
 
 def _ranks(table: pd.DataFrame) -> pd.Series:
@@ -99,15 +93,3 @@ def _ranks(table: pd.DataFrame) -> pd.Series:
     order = np.lexsort([sign * table[name] for name, sign in reversed(RANKED_BY.items())])
     ranks = pd.Series(np.argsort(order) + 1, dtype="Int64")
     return ranks.where(table["relative_risk_score"].notna())
-
-
-def _assumed_names(scored: Scored) -> NDArray[Any]:
-    """For each segment, the inputs assumed on any piece of it."""
-    names = np.array(list(scored.assumed), dtype=object)
-    if not len(names):
-        return np.full(len(scored.segment_ids), "", dtype=object)
-    on_piece = np.column_stack(list(scored.assumed.values())) & scored.cut.counts[:, None]
-    masks = np.logical_or.reduceat(on_piece, scored.cut.first_piece)
-    packed = np.ascontiguousarray(np.packbits(masks, axis=1))
-    _, first, pattern = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
-    return np.array([",".join(names[masks[row]]) for row in first], dtype=object)[pattern]

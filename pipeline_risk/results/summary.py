@@ -6,52 +6,53 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from pipeline_risk_layers.problems import Notice
+from pipeline_risk_layers.arrays import Bools
+from pipeline_risk_layers.problems import Notice, in_order
 
 from ..inputs.fields import Field
 from ..inputs.model_file import MODEL_VERSION, built_in_constants
-from ..models.columns import Choice, Origin
+from ..models.columns import Columns, Constants, Origin
 from ..reading import AREA_LAYERS
+from .likelihood import curve_dates, likelihood_totals, risk_curve
+from .plan import plan_table
 from .properties import STATION_PROPERTIES
-from .records import records
+from .records import records, written_days
 from .scored import Scored
 from .segments import RANKED_BY
 
 FORMAT_VERSION = 1
 
 _WORST = 10
+_STRETCHES = 25
 _WORST_PROPERTIES = [
     "risk_rank", "segment_id", "route_id", "from_m", "to_m", "risk_band", "relative_risk_score", "index_sum",
     "leak_impact_factor", "land_use", "people_in_radius", "cof_area_m2", "cof_usd",
 ]  # fmt: skip
-_LEVELS = ("warning", "repaired", "skipped", "note")
 
 
-def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
+def summarise(scored: Scored, segments: gpd.GeoDataFrame, equipment: dict[str, Any] | None) -> dict[str, Any]:
     reading, study, model = scored.reading, scored.reading.study, scored.reading.model
     total = reading.routes.length_m
 
     def extent(length_m: float) -> dict[str, float]:
         return {"length_m": round(float(length_m), 3), "share": round(float(length_m) / total, 6)}
 
-    def length_by(classes: Choice, unknown: str) -> dict[str, float]:
-        """By piece, so that the totals are the same however the segments are cut."""
-        lengths = np.roll(np.bincount(classes.codes + 1, scored.length_m, len(classes.labels) + 1), -1)
-        return dict(zip([*classes.labels, unknown], lengths.round(3).tolist(), strict=True))
-
-    by_use = sorted(length_by(scored.inputs.choice("land_use"), "unknown").items(), key=lambda pair: -pair[1])
+    by_use = sorted(scored.length_by(scored.inputs.choice("land_use"), "unknown").items(), key=lambda pair: -pair[1])
     assumed = [
         {
             "input": name,
             "key": field.key,
-            "value": _assumption(scored, field),
+            "value": assumption(scored.inputs, field, rows),
             **extent(scored.length_m[rows].sum()),
         }
         for name, rows in scored.assumed.items()
         for field in [reading.parser.fields[name]]
     ]
-    notices = sorted([*reading.notices, *_ties(segments)], key=lambda notice: _LEVELS.index(notice.level))
+    of_items = [Notice(**notice) for notice in equipment["notices"]] if equipment else []
+    of_items = [Notice(each.level, f"Equipment: {each.message}") for each in of_items if each not in reading.notices]
+    notices = in_order([*reading.notices, *_ties(segments), *of_items])
     worst = segments[segments["risk_rank"].le(_WORST).fillna(False)].sort_values("risk_rank")
     return {
         "format_version": FORMAT_VERSION,
@@ -63,14 +64,17 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         "routes": len(reading.routes.ids),
         "segments": len(segments),
         "length_m": round(total, 3),
-        "length_by_band_m": length_by(scored.results.scores.risk_band, "not_scored"),
+        "length_by_band_m": scored.length_by(scored.results.scores.risk_band, "not_scored"),
         "length_by_land_use_m": {use: length for use, length in by_use if length},
         "worst_segments": records(worst[_WORST_PROPERTIES + [n for n in STATION_PROPERTIES if n in worst]]),
+        "likelihood": likelihood_totals(scored),
+        "plan": _plan(scored, segments),
+        "equipment": equipment and {name: equipment[name] for name in ("rejected", "items")},
         "coverage": {
             role: extent(reading.layers[role].touched_m if role in reading.layers else 0) for role in AREA_LAYERS
         }
         | {role: extent(layer.touched_m) for role, layer in reading.layers.items()},
-        "read": reading.files,
+        "read": reading.files + (equipment["read"] if equipment else []),
         "settings": {name: str(value) for name, value in study.set.items()},
         "columns": {
             s.field: s.label.removeprefix("route column ") for s in scored.sources if s.origin == Origin.COLUMN
@@ -90,6 +94,23 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
     }
 
 
+def _plan(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
+    stretches = plan_table([segments], scored.reading.model.constants["api581"])
+    first = records(stretches[:_STRETCHES])
+    rows = pd.Index(segments["segment_id"]).get_indexer([stretch["segment_id"] for stretch in first])
+    for stretch, piece in zip(first, scored.worst["plan"][rows], strict=True):
+        own = 1.0 * (np.arange(len(scored.length_m)) == piece)
+        stretch["curve"] = risk_curve(scored, own) | {"target": float(f"{scored.inputs['risk_target'][piece]:.5g}")}
+    return {
+        "plan_date": written_days(scored.inputs["plan_date"].max(keepdims=True))[0],
+        "length_by_action_m": scored.length_by(scored.results.likelihood.plan.action, None),
+        "stretches": len(stretches),
+        "first_stretches": first,
+        "curve_dates": curve_dates(scored),
+        "curve": risk_curve(scored, scored.length_m / 1000),
+    }
+
+
 def _ties(segments: gpd.GeoDataFrame) -> list[Notice]:
     """A list of the worst segments means little if many more are just as bad."""
     measures = segments.dropna(subset="risk_rank").sort_values("risk_rank")[list(RANKED_BY)].fillna(-1).to_numpy()
@@ -100,19 +121,26 @@ def _ties(segments: gpd.GeoDataFrame) -> list[Notice]:
     return [Notice("note", message)] if tied > _WORST else []
 
 
-def _assumption(scored: Scored, field: Field) -> str:
+def assumption(inputs: Columns, field: Field, rows: Bools) -> str:
     """The value that was assumed where there is just one, and otherwise the rule."""
-    values = np.unique(scored.inputs[field.name][scored.assumed[field.name]])
+    values = np.unique(inputs[field.name][rows])
     if len(values) > 1 or np.isnan(values[0]) or field.name == "population":
-        return "; ".join(filter(None, [field.default, field.otherwise]))
+        return field.fallback
     if field.is_named:
-        return scored.inputs.labels[field.name][int(values[0])]
+        return inputs.labels[field.name][int(values[0])]
+    if field.kind == "date":
+        return written_days(values)[0]
     return f"{float(f'{field.shown_in.from_si(values[0]):.6g}'):.12g} {field.unit}".strip()
 
 
 def constants_used(summary: dict[str, Any], part: str, table: str) -> dict[str, Any]:
     """One flat table of the model, with the changes that this assessment made to it."""
     return built_in_constants()[part][table] | summary["model"]["changes"].get(part, {}).get(table, {})
+
+
+def planning_constants(summary: dict[str, Any]) -> Constants:
+    """The tables that `plan_table` reads."""
+    return {table: constants_used(summary, "api581", table) for table in ("planning", "techniques", "coverage")}
 
 
 def screening_label(summary: dict[str, Any]) -> str | None:

@@ -55,7 +55,7 @@ def test_formats(tmp_path, name, in_zip):
 def test_zips(tmp_path, files):
     assessment = assess(archive(tmp_path, files), set={"diameter": None})
     assert is_the_pipe(assessment)
-    assert assessment.summary["notices"] == []
+    assert assessment.summary["notices"] == assess().summary["notices"]
 
 
 def test_a_folder_and_any_part_stand_for_the_shapefile(tmp_path):

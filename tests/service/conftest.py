@@ -35,6 +35,11 @@ def network(server):
         shapely.LineString([(0, 1000), (30_000, 31_000), (46_000, 19_000)]),
         route_id=["2020-01-01", "O'Brien Süd", "007"],
         product=["CO2", "gas", "crude oil"],
+        # The last has a value for every property.
+        installed=[None, None, 2020],
+        wall_thickness=[None, None, "16mm"],
+        external_corrosion_rate=[None, None, "0.01mm/yr"],
+        carbonate_cracking=[None, None, "low"],
     )
     people = frame(strip(-900, 9_000), strip(9_000, 11_000), strip(11_000, 30_000), people=[0, 40_000, 900])
     uses = frame(strip(0, 9_000), strip(9_000, 11_000), land_use=["forest", "residential"])

@@ -4,6 +4,7 @@ import json
 import sys
 
 from qgis.core import NULL, QgsApplication, QgsRenderContext, QgsVectorLayer
+from qgis.PyQt.QtCore import QDate
 
 
 def read(provider, source):
@@ -24,7 +25,11 @@ def read(provider, source):
     return {"numeric": [field.name() for field in layer.fields() if field.isNumeric()], "features": features}
 
 
+def as_text(value):
+    return value.toString("yyyy-MM-dd") if isinstance(value, QDate) else repr(value)
+
+
 application = QgsApplication([], False)
 application.initQgis()
-print(json.dumps([read(*each) for each in json.load(sys.stdin)], default=repr), flush=True)
+print(json.dumps([read(*each) for each in json.load(sys.stdin)], default=as_text), flush=True)
 application.exitQgis()

@@ -11,6 +11,7 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 
+from scenes import with_types_of_empty_columns
 from serving import refusal
 
 PLAIN = {"accept-encoding": "identity"}
@@ -59,7 +60,8 @@ def test_streams_of_several_batches_are_whole(server, network, tmp_path):
     with zipfile.ZipFile(fetched("kmz")) as archive:
         assert archive.read("doc.kml").count(b"<Placemark>") == len(stored)
     table = pd.read_csv(fetched("csv"), dtype={"risk_rank": "Int64"})
-    pd.testing.assert_frame_equal(table.drop(columns="wkt"), pd.DataFrame(stored.drop(columns="geometry")))
+    expected = pd.DataFrame(stored.drop(columns="geometry"))
+    pd.testing.assert_frame_equal(with_types_of_empty_columns(table.drop(columns="wkt"), expected), expected)
 
 
 def test_a_file_can_be_resumed_and_asked_about(server, network):

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,8 @@ def guarded(tmp_path_factory):
 
 
 def typed(properties):
-    return {name: (type(value), value) for name, value in properties.items() if name not in ("id", "fid")}
+    plain = {name: value.isoformat() if isinstance(value, date) else value for name, value in properties.items()}
+    return {name: (type(value), value) for name, value in plain.items() if name not in ("id", "fid")}
 
 
 def assert_same(found, expected):

@@ -51,7 +51,7 @@ class Derived:
             if path.exists():
                 return path
             if path not in self._under_way:
-                pool = self._picturing if task else self._indexing if name == INDEX_FILE else self._exporting
+                pool = self._picturing if task else self._indexing if name.endswith(INDEX_FILE) else self._exporting
                 self._under_way[path] = pool.submit(self._make, run_id, name, path, task)
             making = self._under_way[path]
         await asyncio.shield(asyncio.wrap_future(making))

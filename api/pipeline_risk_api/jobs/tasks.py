@@ -12,8 +12,11 @@ import pyarrow.parquet as pq
 import shapely
 
 from pipeline_risk.assessing import Progress, run_study
+from pipeline_risk.equipment.assessing import Register, run_register_alone
+from pipeline_risk.equipment.assessment import read_document, writers_of
+from pipeline_risk.equipment.files import item_table
 from pipeline_risk.inputs.ceilings import Ceilings
-from pipeline_risk.inputs.study import Study, load_study
+from pipeline_risk.inputs.study import NO_ROUTE, Study, load_study
 from pipeline_risk.reading import Reading
 from pipeline_risk.results.details import rows_in_file
 from pipeline_risk.results.folder import DETAILS_FILE, SUMMARY_FILE
@@ -29,7 +32,7 @@ from pipeline_risk_layers.files.request import Request
 from pipeline_risk_layers.problems import InputError, Notices
 from pipeline_risk_layers.projection import describe_crs
 
-from ..scores.index import INDEX_FILE, Index, write_index
+from ..scores.index import EQUIPMENT_INDEX_FILE, INDEX_FILE, Index, write_index
 from ..settings import Settings
 from ..store.folders import flush
 from .vetting import vet
@@ -69,7 +72,7 @@ class StoredStudy:
                 raise InputError(f"The {role} input, {source['file']}, is no longer on the server's disk.")
         vet((path for role, path in paths.items() if "registered" not in self.inputs[role]), max_unpacked_mb)
         layers = {kind: paths.pop(kind) for kind in KINDS if kind in paths}
-        route = paths.pop("route")
+        route = paths.pop("route", NO_ROUTE)
         return load_study(route, {**self.settings, **paths, "layer": layers, "name": self.name}, notices)
 
 
@@ -81,6 +84,11 @@ def checking(study: StoredStudy, settings: Settings) -> Task:
 def assessing(study: StoredStudy, settings: Settings) -> Task:
     """Leave result/ and the index in the scratch folder, and return the run's facts."""
     return Task(partial(_assess, study, settings.max_unpacked_mb, ceilings_of(settings)), study.reads())
+
+
+def assessing_register(study: StoredStudy, name: str, settings: Settings) -> Task:
+    """Leave that one of the equipment's files in the scratch folder."""
+    return Task(partial(_assess_register, study, name, settings.max_unpacked_mb, ceilings_of(settings)), study.reads())
 
 
 def describing(path: Path, uploaded: bool, fields: list[str], settings: Settings) -> Task:
@@ -112,7 +120,20 @@ def ceilings_of(settings: Settings) -> Ceilings:
 
 
 def _check(stored: StoredStudy, max_unpacked_mb: float, ceilings: Ceilings, scratch: Path, report: Progress) -> None:
-    Reading(stored.load(Notices(), max_unpacked_mb), Notices(), ceilings)
+    study = stored.load(Notices(), max_unpacked_mb)
+    reading = Reading(study, Notices(), ceilings)
+    if study.equipment is not None:
+        Register(study, reading.model.constants, Notices())
+
+
+def _assess_register(
+    stored: StoredStudy, name: str, max_unpacked_mb: float, ceilings: Ceilings, scratch: Path, report: Progress
+) -> None:
+    notices = Notices()
+    found = run_register_alone(stored.load(notices, max_unpacked_mb), notices, ceilings)
+    for file in found.summary["read"]:
+        refuse_changed(stored.inputs[file["role"]], file["sha256"])
+    writers_of(found)[name](scratch / name)
 
 
 def _assess(
@@ -137,7 +158,14 @@ def _assess(
         "warnings": sum(notice["level"] == "warning" for notice in summary["notices"]),
         "bbox": Index(scratch / INDEX_FILE).extent(),
         "epsg": code and int(code[1]),
+        "stretches": summary["plan"]["stretches"],
+        **({"equipment": _located(summary["equipment"]["items"])} if summary["equipment"] else {}),
     }
+
+
+def _located(items: list[dict[str, Any]]) -> dict[str, Any]:
+    points = [(item["longitude"], item["latitude"]) for item in items if item["longitude"] is not None]
+    return {"located": len(points), "bbox": list(shapely.MultiPoint(points).bounds) if points else None}
 
 
 def _describe(
@@ -162,6 +190,9 @@ def _derive(result: Path, name: str, scratch: Path, report: Progress) -> None:
     stored, summary = result / SEGMENTS_FILE, orjson.loads((result / SUMMARY_FILE).read_bytes())
     if name == INDEX_FILE:
         write_index(stored, scratch / name)
+    elif name == EQUIPMENT_INDEX_FILE:
+        item_table(read_document(result)).dropna(subset="geometry").to_parquet(scratch / "items.parquet", index=False)
+        write_index(scratch / "items.parquet", scratch / name)
     elif name in _IN_BATCHES:
         _IN_BATCHES[name](partial(read_batches, stored), summary, scratch / name)
     else:

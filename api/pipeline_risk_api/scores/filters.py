@@ -5,6 +5,7 @@ As in SQL, a comparison with null is neither true nor false, and only rows that 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -14,6 +15,7 @@ import pyarrow.compute as pc
 from lark import Lark, Token, UnexpectedInput, v_args
 from lark.visitors import Transformer_NonRecursive
 
+from pipeline_risk.results.properties import DATE_PROPERTIES
 from pipeline_risk_layers.arrays import Bools
 from pipeline_risk_layers.problems import suggestion
 
@@ -82,7 +84,7 @@ class _Value:
 
 
 def _alike(left: _Value, right: _Value) -> None:
-    if left.kind != right.kind:
+    if left.kind != right.kind and {left.kind, right.kind} != {"a date", "text"}:
         raise BadRequest(
             f"filter: {left.shown} is {left.kind} and {right.shown} is {right.kind}, so they cannot be compared. "
             "Text goes in single quotes, and numbers in none."
@@ -102,6 +104,7 @@ class _Evaluation(Transformer_NonRecursive[Token, Any]):
     def name(self, name: str) -> _Value:
         column = self._index.columns[known_property(self._index, str(name), "filter")]
         kind = {"string": "text", "boolean": "true or false"}.get(self._index.kind(name), "a number")
+        kind = "a date" if name in DATE_PROPERTIES else kind
         return _Value(name, kind, column.cast(pa.float64()) if kind == "a number" else column)
 
     def quoted_name(self, token: Token) -> _Value:
@@ -120,8 +123,17 @@ class _Evaluation(Transformer_NonRecursive[Token, Any]):
     def false(self) -> _Value:
         return _Value("FALSE", "true or false", pa.scalar(False))
 
+    def day(self, text: _Value) -> _Value:
+        """Dates are held as YYYY-MM-DD, and so compare as text."""
+        try:
+            return _Value(
+                text.shown, "a date", pa.scalar(date.fromisoformat(text.data.as_py()).isoformat(), pa.large_string())
+            )
+        except ValueError:
+            raise BadRequest(f"filter: {text.shown} is not a date. Write DATE('2030-01-31').") from None
+
     def instant(self, text: _Value) -> _Value:
-        return _Value(text.shown, "a date", text.data)
+        return _Value(text.shown, "a time", text.data)
 
     def alone(self, value: _Value) -> Any:
         if value.kind != "true or false":
@@ -132,7 +144,7 @@ class _Evaluation(Transformer_NonRecursive[Token, Any]):
         _alike(left, right)
         if not right.is_column:
             return left.tested(lambda data: _COMPARISONS[sign](data, right.data))
-        if left.is_column and left.kind == "text":
+        if left.is_column and left.kind in ("text", "a date"):
             raise BadRequest(f"filter: text is compared with a value in single quotes, not with {right.shown}.")
         return right.tested(lambda data: _COMPARISONS[sign](left.data, data))
 

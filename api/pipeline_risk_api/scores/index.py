@@ -19,6 +19,7 @@ from pipeline_risk_layers.arrays import Bools, Floats, Ints, expand
 from pipeline_risk_layers.pictures import world
 
 INDEX_FILE = "index.arrow"
+EQUIPMENT_INDEX_FILE = f"equipment-{INDEX_FILE}"
 
 WORLD_BITS = 32
 """Web Mercator coordinates are kept as whole numbers up to 2 to this power, which is about 1 cm."""
@@ -35,9 +36,10 @@ def write_index(geoparquet: Path, path: Path) -> None:
 
     shapes = shapely.from_wkb(columns.pop("geometry").to_numpy(zero_copy_only=False))
     xy, starts = shapely.get_coordinates(shapes), np.append(0, np.cumsum(shapely.get_num_coordinates(shapes)))
-    route = columns["route_id"].indices.to_numpy()
+    route = columns["route_id"].indices.fill_null(-1).to_numpy()
     joined = (route[1:] == route[:-1]) & (xy[starts[1:-1]] == xy[starts[1:-1] - 1]).all(axis=1)
-    order, (world_x, world_y) = by_rank(table), world(*xy.T).T
+    order = by_rank(table) if "risk_rank" in columns else np.arange(len(table))
+    world_x, world_y = world(*xy.T).T
     columns |= {
         "_line": pa.LargeListArray.from_arrays(starts, pa.FixedSizeListArray.from_arrays(xy.ravel(), 2)),
         "_world_x": pa.LargeListArray.from_arrays(starts, _whole(world_x)),
@@ -74,7 +76,7 @@ def meeting(boxes: list[Floats], west: float, south: float, east: float, north: 
 
 
 class Index:
-    """Row i is the i-th segment of the GeoParquet. Its vertices are `starts[i]` up to `starts[i + 1]`."""
+    """Row i is the i-th segment, or item, of the GeoParquet. Its vertices are `starts[i]` up to `starts[i + 1]`."""
 
     def __init__(self, path: Path) -> None:
         with pa.memory_map(str(path)) as file:
@@ -82,6 +84,9 @@ class Index:
         self.count: int = batch.num_rows
         self.columns: dict[str, pa.Array] = {n: batch[n] for n in batch.schema.names if not n.startswith("_")}
         self.table = pa.table(self.columns)
+        self.is_equipment = "tag" in self.columns
+        """Items are points, and segments lines."""
+        self.id_name = "tag" if self.is_equipment else "segment_id"
         self.starts: Ints = batch["_line"].offsets.to_numpy()
         self.xy: Floats = batch["_line"].values.values.to_numpy().reshape(-1, 2)
         self.world: list[NDArray[np.uint32]] = [batch[name].values.to_numpy() for name in ("_world_x", "_world_y")]
@@ -108,11 +113,11 @@ class Index:
         return pc.index(self.columns[name].dictionary, text).as_py()
 
     def on_route(self, route_id: str) -> Bools:
-        return self.columns["route_id"].indices.to_numpy() == self.code_of("route_id", route_id)
+        return self.columns["route_id"].indices.fill_null(-2).to_numpy() == self.code_of("route_id", route_id)
 
-    def row_of(self, segment_id: str) -> int | None:
-        code = self.code_of("segment_id", segment_id)
-        return None if code < 0 else pc.index(self.columns["segment_id"].indices, code).as_py()
+    def row_of(self, feature_id: str) -> int | None:
+        code = self.code_of(self.id_name, feature_id)
+        return None if code < 0 else pc.index(self.columns[self.id_name].indices, code).as_py()
 
     def values(self, name: str, rows: NDArray[Any]) -> list[Any]:
         column = self.columns[name].take(rows)

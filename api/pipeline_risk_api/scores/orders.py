@@ -1,4 +1,4 @@
-"""A result's rows in order of one measure, and the rows in some risk bands."""
+"""A result's rows in order of one measure, and the rows that a map shows."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,9 +7,19 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from pipeline_risk.results.pages.measures import BAND_NAMES, MEASURES, NO_VALUE, RISK, without_population
+from pipeline_risk.models.api581.matrix import CELLS
+from pipeline_risk.results.pages.measures import (
+    BAND_NAMES,
+    MEASURES,
+    NO_VALUE,
+    RISK,
+    cells_of,
+    measures_of,
+    without_population,
+)
 from pipeline_risk_layers.arrays import Bools, Floats
 
+from ..refusals import BadRequest
 from .index import Index
 
 MEASURE_PROPERTIES = {
@@ -31,6 +41,8 @@ class Order:
     @classmethod
     def of(cls, index: Index, name: str | None) -> "Order":
         """Without a measure it is by risk, and adds no property to a tile."""
+        if name and name not in measures_of(index.table):
+            raise BadRequest(f"This assessment is from before there was a {name}. Rerun it.")
         looks = 2 * MEASURES[name or RISK].classes(index.table)
         if name is None:
             return cls(index.worst_first, index.standing, looks, None)
@@ -55,5 +67,17 @@ class Order:
         return dict(zip(MEASURE_PROPERTIES, columns, strict=True))
 
 
-def in_bands(index: Index, bands: frozenset[str]) -> Bools:
-    return np.array([band in bands for band in BAND_NAMES])[MEASURES[RISK].classes(index.table)]
+@dataclass(frozen=True)
+class Shown:
+    """The risk bands and the cells of the matrix that a map is limited to. None is all."""
+
+    bands: frozenset[str] | None = None
+    cells: frozenset[str] | None = None
+
+    def rows(self, index: Index) -> Bools:
+        kept = np.ones(index.count, bool)
+        if self.bands is not None:
+            kept &= np.array([band in self.bands for band in BAND_NAMES])[MEASURES[RISK].classes(index.table)]
+        if self.cells is not None:
+            kept &= np.array([*(cell in self.cells for cell in CELLS), False])[cells_of(index.table)]
+        return kept

@@ -59,8 +59,12 @@ def select(index: Index, selection: Selection, drawing: Drawing) -> Rows:
     if selection.route_id is not None:
         kept &= index.on_route(selection.route_id)
     if selection.chainage_m is not None:
-        (low, high), start, end = selection.chainage_m, *(index.columns[n].to_numpy() for n in ("from_m", "to_m"))
-        kept &= (start < high) & (end > low) if low < high else (start <= low) & (low <= end)
+        names = ("chainage_m",) * 2 if index.is_equipment else ("from_m", "to_m")
+        (low, high), start, end = selection.chainage_m, *(index.table[name].to_numpy() for name in names)
+        # A segment that only touches a range is not in it.
+        kept &= (
+            (start < high) & (end > low) if low < high and not index.is_equipment else (start <= high) & (low <= end)
+        )
     if selection.bbox is not None:
         kept &= np.any([_in_box(index, drawing, box) for box in _boxes(selection.bbox, selection.bbox_crs)], axis=0)
     rows = np.flatnonzero(kept).astype(np.int32)

@@ -14,7 +14,7 @@ from pipeline_risk_layers.arrays import Bools
 
 from ..settings import MB
 from .index import Index
-from .orders import Order, in_bands
+from .orders import Order, Shown
 from .selection import Drawing, Rows, Selection, select
 from .systems import CRS84
 from .tiles import draw_tile
@@ -58,15 +58,13 @@ class Shelf:
         with self._sorting:
             return self._remembered((run_id, "order", measure), lambda: Order.of(index, measure))
 
-    def in_bands(self, run_id: str, index: Index, bands: frozenset[str] | None) -> Bools | None:
-        return None if bands is None else self._remembered((run_id, bands), lambda: in_bands(index, bands))
+    def kept(self, run_id: str, index: Index, shown: Shown) -> Bools | None:
+        return None if shown == Shown() else self._remembered((run_id, shown), lambda: shown.rows(index))
 
-    def tile(
-        self, run_id: str, index: Index, measure: str | None, bands: frozenset[str] | None, z: int, x: int, y: int
-    ) -> bytes:
+    def tile(self, run_id: str, index: Index, measure: str | None, shown: Shown, z: int, x: int, y: int) -> bytes:
         return self._remembered(
-            (run_id, measure, bands, z, x, y),
-            lambda: draw_tile(index, self.order(run_id, index, measure), self.in_bands(run_id, index, bands), z, x, y),
+            (run_id, measure, shown, z, x, y),
+            lambda: draw_tile(index, self.order(run_id, index, measure), self.kept(run_id, index, shown), z, x, y),
         )
 
     def typical(self, run_id: str, index: Index, details: Path) -> pa.Table:

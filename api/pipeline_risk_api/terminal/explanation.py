@@ -7,9 +7,16 @@ from rich.console import Console
 from pipeline_risk.results.properties import STATION_PROPERTIES
 from pipeline_risk_layers.files.stations import written_stretch
 
+from .equipment import work_of
 from .text import cell, console, table
 
-_MEASURES = {"risk": "risk score", "area": "consequence area", "cost": "cost"}
+_MEASURES = {
+    "risk": "risk score",
+    "area": "consequence area",
+    "cost": "cost",
+    "likelihood": "damage factor",
+    "plan": "due date",
+}
 _HOLE_ROWS = {
     "diameter_mm": "Diameter, mm",
     "frequency_share": "Share of failures",
@@ -44,9 +51,15 @@ def print_explanation(explanation: dict[str, Any]) -> None:
         f"{show['cof_usd']} USD of {explanation['price_year']}.\n"
         "That area is averaged over hole sizes and the chance of ignition; the circle is for a rupture."
     )
+    if "total_df" in segment:
+        out.print(
+            f"Total damage factor {show['total_df']}, so {show['pof_per_km_yr']} failures per km a year; cell "
+            f"{show['matrix_cell']} ({show['matrix_risk']}). Not assessed: {segment['not_assessed'] or 'nothing'}.\n"
+            f"Plan: {work_of(segment)}. Due {segment['inspect_by']}, set by the {segment['governing_target']} target."
+        )
     for piece in explanation["pieces"]:
         if (piece["from_m"], piece["to_m"]) != (segment["from_m"], segment["to_m"]):
-            measures = " and ".join(_MEASURES[measure] for measure in piece["governs"])
+            measures = ", ".join(_MEASURES[measure] for measure in piece["governs"])
             out.print(
                 f"\nThe piece from {piece['from_m']:,.1f} to {piece['to_m']:,.1f} m gives the {measures}.",
                 style="bold",
@@ -72,6 +85,15 @@ def _print_piece(out: Console, piece: dict[str, Any]) -> None:
         rows = [(title, *(cell(hole[name]) for hole in holes.values())) for name, title in _HOLE_ROWS.items()]
         out.print(table(("Hole", *(f">{name}" for name in holes)), rows), "")
         out.print(table(("Cost", ">USD"), [(part, cell(cost, 0)) for part, cost in piece["costs_usd"].items()]), "")
+
+    for part, title in (("damage", "Likelihood"), ("targets_reached", "Target is reached")):
+        steps = [
+            (n, ", ".join(v) if isinstance(v, list) else cell(v))
+            for n, v in piece.get(part, {}).items()
+            if v is not None
+        ]
+        if steps:
+            out.print(table((title, ""), steps), "")
 
     inputs = [
         (

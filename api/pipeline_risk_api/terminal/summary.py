@@ -4,11 +4,14 @@ import shlex
 from pathlib import Path
 from typing import Any
 
+from rich.console import Console
+
 from pipeline_risk.inputs.checks import distance
 from pipeline_risk.reading import AREA_LAYERS
 from pipeline_risk.results.summary import screening_label
 from pipeline_risk_layers.problems import counted
 
+from .equipment import print_items, work_of
 from .text import cell, console, print_notices, printable, table
 
 _WORST_SHOWN = 5
@@ -48,6 +51,10 @@ def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path
             "",
         )
 
+    _print_plan(out, summary["plan"])
+    if equipment := summary["equipment"]:
+        print_items(out, equipment["items"], equipment["rejected"], _WORST_SHOWN)
+
     coverage = (f"{role.replace('_', ' ')} {summary['coverage'][role]['share']:.0%}" for role in AREA_LAYERS)
     out.print(f"Layer coverage: {', '.join(coverage)}")
     uses = (f"{use} {length / total:.0%}" for use, length in summary["length_by_land_use_m"].items())
@@ -71,3 +78,29 @@ def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path
             f"To see why a segment scores as it does: pipeline-risk explain {folder} {worst[0]['segment_id']}",
             soft_wrap=True,
         )
+
+
+def _print_plan(out: Console, plan: dict[str, Any]) -> None:
+    lengths = (
+        f"{name.replace('_', ' ')} {distance(m)}"
+        for name, m in plan["length_by_action_m"].items()
+        if m and name != "none"
+    )
+    out.print(f"API 581 plan to {plan['plan_date']}: {', '.join(lengths) or 'no work is needed'}", style="bold")
+    rows = [
+        (
+            cell(row["route_id"]),
+            cell(row["from_m"] / 1000, 2),
+            cell(row["to_m"] / 1000, 2),
+            work_of(row),
+            row["inspect_by"],
+            row["governing_target"],
+            row["plan_basis"],
+        )
+        for row in plan["first_stretches"][:_WORST_SHOWN]
+    ]
+    if rows:
+        out.print(table(("Route", ">From km", ">To km", "Work", "Due", "Set by", "Wall"), rows))
+    if plan["stretches"] > len(rows):
+        out.print(f"These are the first of {plan['stretches']:,} stretches. --format plan writes them all.")
+    out.print()

@@ -13,7 +13,7 @@ from pipeline_risk_layers.problems import InputError, Notices, suggestion
 
 from ..jobs.previews import previewing
 from ..jobs.processes import Workers
-from ..jobs.tasks import StoredStudy, checking, describing
+from ..jobs.tasks import StoredStudy, assessing_register, checking, describing
 from ..settings import Settings
 from ..store.assessments import Run, Source
 from ..store.layers import Layer
@@ -61,6 +61,13 @@ class Admission:
         with self._store.folders.scratch() as folder, self._store.folders.scratch() as scratch:
             study = stage(form, folder / "inputs", self._store, earlier, needed=role)
             return study, self._workers.run(previewing(study, role, self._settings), scratch)
+
+    def register(self, form: Form, name: str) -> bytes:
+        """Assess a register, keep nothing, and return the file of that name."""
+        with self._store.folders.scratch() as folder, self._store.folders.scratch() as scratch:
+            study = stage(form, folder / "inputs", self._store, needed="equipment")
+            self._workers.run(assessing_register(study, name, self._settings), scratch)
+            return (scratch / name).read_bytes()
 
     def uploaded_layer(self, form: Form) -> Layer:
         name, settings = self._layer_request(form.texts.get("name", ""), form.settings())

@@ -15,7 +15,7 @@ from ..store.names import LAYER_NAME
 from .receiving import Form
 
 LAYER_ROLES = (*AREA_LAYERS, *KINDS)
-TABLE_ROLES = ("events", "land_use_scheme", "model")
+TABLE_ROLES = ("events", "equipment", "equipment_history", "land_use_scheme", "model")
 STUDY_FIELDS = ("route", *LAYER_ROLES, *TABLE_ROLES, "name", "settings")
 
 LAYER_SETTINGS = {
@@ -27,14 +27,14 @@ LAYER_SETTINGS = {
 }
 """The settings that say how to read a layer, and the layer that each is for."""
 
-_NEVER_TEXT = ("route", "events", "model")
+NEVER_TEXT = ("route", "events", "equipment", "equipment_history", "model")
 
 
 def asked_for(form: Form) -> dict[str, Any]:
     """The settings, with the form's other text among them, and every layer under its own role."""
     given = form.settings()
     for option in sorted(given.keys() - Study.model_fields.keys()):
-        mend = suggestion(option[:100], sorted(Study.model_fields.keys() - {"out", "format", *_NEVER_TEXT}))
+        mend = suggestion(option[:100], sorted(Study.model_fields.keys() - {"out", "format", *NEVER_TEXT}))
         raise InputError(f"settings has no option '{option[:100]}'. {mend} Inputs go in 'set'.")
     # Every format can be downloaded.
     given.pop("format", None)
@@ -72,7 +72,7 @@ def check_scheme(scheme: object, own_model: bool = False) -> None:
 def _refuse_paths(given: dict[str, Any]) -> None:
     if "out" in given:
         raise InputError("settings cannot hold 'out', or any path. Download the result when it is done.")
-    for field in _NEVER_TEXT:
+    for field in NEVER_TEXT:
         if given.get(field) is not None or (field == "route" and field in given):
             raise InputError(f"{field} must be sent as a file, never as a path: curl -F {field}=@FILE")
     for role in LAYER_ROLES:

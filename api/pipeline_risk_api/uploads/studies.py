@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pipeline_risk.equipment.fields import equipment_fields
 from pipeline_risk.inputs.model_file import built_in_constants
 from pipeline_risk.inputs.study import BY_ROLE
 from pipeline_risk.inputs.values import Parser
@@ -23,7 +24,7 @@ from ..store.names import checked_name
 from ..store.opening import Store
 from .files import save_geodata, save_table
 from .receiving import Form
-from .requests import LAYER_ROLES, LAYER_SETTINGS, TABLE_ROLES, asked_for, check_scheme
+from .requests import LAYER_ROLES, LAYER_SETTINGS, NEVER_TEXT, TABLE_ROLES, asked_for, check_scheme
 
 _READ_BY = LAYER_SETTINGS | {"crs": "route"}
 
@@ -32,8 +33,10 @@ def stage(form: Form, folder: Path, store: Store, earlier: Run | None = None, ne
     """Put the study's files in `folder`. A rerun keeps all of the earlier run that the form does not replace."""
     given = asked_for(form)
     name = given.pop("name", earlier and earlier.name)
-    by_name = {role: given.pop(role) for role in (*LAYER_ROLES, "events", "model") if role in given}
+    by_name = {role: given.pop(role) for role in (*LAYER_ROLES, *NEVER_TEXT) if role in given}
     replaced = {*form.files, *by_name, *given.keys() & {"land_use_scheme"}}
+    if "equipment" in by_name:
+        replaced |= {"equipment_history", "equipment_set"}
     replaced |= {option for option, role in _READ_BY.items() if role in replaced}
 
     inputs: dict[str, Source] = {}
@@ -108,7 +111,8 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 def _meaning(option: str, name: str) -> str:
     """MAOP, maop and maop_psi are one input."""
-    found = names_parser().find(name) if option in ("set", "column") else None
+    parser = _items_parser() if option == "equipment_set" else names_parser() if option in ("set", "column") else None
+    found = parser.find(name) if parser else None
     return found[0].name if found else key(name)
 
 
@@ -116,3 +120,8 @@ def _meaning(option: str, name: str) -> str:
 def names_parser() -> Parser:
     """Only for names and units, which do not depend on the date."""
     return Parser(built_in_constants(), date.today())
+
+
+@cache
+def _items_parser() -> Parser:
+    return Parser(built_in_constants(), date.today(), equipment_fields(built_in_constants()))

@@ -15,7 +15,7 @@ from .guard import Guard, origin_of
 from .problems import answer_with_problems
 from .request_log import RequestLog
 from .responses import Json
-from .routes import assessments, collections, downloads, front, items, layers, tiles
+from .routes import assessments, collections, downloads, equipment, front, items, layers, tiles
 from .service import Service
 from .workbench import map_data, study_routes
 
@@ -30,7 +30,7 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         redirect_slashes=False,
     )
-    for family in (assessments, downloads, layers, collections, items, tiles, front, map_data, study_routes):
+    for family in (assessments, downloads, equipment, layers, collections, items, tiles, front, map_data, study_routes):
         app.include_router(family.router)
     app.mount("/static/viewer", StaticFiles(directory=STATIC))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))

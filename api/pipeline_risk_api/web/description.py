@@ -64,9 +64,9 @@ def _form(fields: dict[str, Any], *required: str) -> dict[str, Any]:
     return {"requestBody": {"required": bool(required), "content": content}}
 
 
-def study_form(route_needed: bool) -> dict[str, Any]:
+def study_form(needed: str | None) -> dict[str, Any]:
     fields = {
-        "route": _files("A file of lines, or the parts of a shapefile", route_needed),
+        "route": _files("A file of lines, or the parts of a shapefile", needed == "route"),
         "name": {
             "type": "string",
             "maxLength": LONGEST_NAME,
@@ -83,10 +83,12 @@ def study_form(route_needed: bool) -> dict[str, Any]:
             for role in LAYER_ROLES
         },
         "events": _FILE | {"description": "A CSV of route_id, from, to and any inputs"},
+        "equipment": _FILE | {"description": "A register of station equipment, as CSV or Excel"},
+        "equipment_history": _FILE | {"description": "Its inspections, tests and failures, if they are a file apart"},
         "land_use_scheme": _FILE | {"description": "A CSV of code and land_use. A scheme's name can go in `settings`"},
         "model": _FILE | {"description": "A TOML file of weights, bands and tables"},
     }
-    return _form(fields, *(["route"] if route_needed else []))
+    return _form(fields, *([needed] if needed else []))
 
 
 LAYER_FORM = _form(

@@ -140,10 +140,15 @@ class LineString(BaseModel):
     coordinates: list[Annotated[list[float], Field(min_length=2, max_length=2)]]
 
 
+class Point(BaseModel):
+    type: Literal["Point"]
+    coordinates: Annotated[list[float], Field(min_length=2, max_length=2)]
+
+
 class Feature(BaseModel):
     type: Literal["Feature"]
     id: str
-    geometry: LineString
+    geometry: LineString | Point
     properties: dict[str, Any]
 
 

@@ -9,11 +9,13 @@ from urllib.parse import unquote
 
 from fastapi import Depends, Request
 
+from pipeline_risk.models.api581.matrix import CELLS
 from pipeline_risk.results.pages.measures import BAND_NAMES, MEASURES
 from pipeline_risk_layers.problems import suggestion
 
 from ..refusals import BadRequest
 from ..scores.index import Index
+from ..scores.orders import Shown
 from ..scores.systems import EPSG
 
 _LISTS = ("properties", "sortby")
@@ -85,12 +87,13 @@ def parse_measure(name: str | None) -> str | None:
     return name
 
 
-def parse_bands(text: str | None) -> frozenset[str] | None:
-    """None for all of them."""
-    names = frozenset(BAND_NAMES if text is None else parse_names(text))
-    for name in sorted(names.difference(BAND_NAMES)):
-        raise BadRequest(f"There is no risk band '{name[:100]}'. {suggestion(name[:100], BAND_NAMES)}")
-    return None if len(names) == len(BAND_NAMES) else names
+def parse_shown(bands: str | None, cells: str | None) -> Shown:
+    def chosen(text: str | None, what: str, known: Collection[str]) -> frozenset[str] | None:
+        for name in sorted(set(parse_names(text or "")).difference(known)):
+            raise BadRequest(f"There is no {what} '{name[:100]}'. {suggestion(name[:100], known)}")
+        return None if text is None else frozenset(parse_names(text))
+
+    return Shown(chosen(bands, "risk band", BAND_NAMES), chosen(cells, "cell of the matrix", CELLS))
 
 
 def parse_crs(text: str, offered: Collection[str], parameter: str) -> str:

@@ -18,8 +18,8 @@ from pipeline_risk.results.pages.facts import Facts
 from ..jobs.derived import Derived
 from ..jobs.dispatcher import Dispatcher
 from ..jobs.processes import Workers
-from ..refusals import Unavailable
-from ..scores.index import INDEX_FILE, Index
+from ..refusals import NotFound, Unavailable
+from ..scores.index import EQUIPMENT_INDEX_FILE, INDEX_FILE, Index
 from ..scores.shelf import Shelf
 from ..settings import Settings
 from ..store.assessments import Run
@@ -28,6 +28,9 @@ from ..store.sweeping import sweep
 from ..uploads.admitting import Admission
 
 log = logging.getLogger(__name__)
+
+EQUIPMENT = ".equipment"
+"""What ends the id of a run's collection of equipment."""
 
 _SWEEP_S = 300
 _CHECKS_AT_ONCE, _LAYERS_AT_ONCE = 4, 2
@@ -59,6 +62,26 @@ class Service:
         run = await run_in_threadpool(self.store.assessments.done, key)
         with self.reading(run):
             return Scores(run, self.shelf.index(await self.derived.file(run.id, INDEX_FILE)))
+
+    def collection(self, key: str) -> tuple[Run, bool]:
+        """The run, and whether it is its equipment that is meant. A pipeline's own name comes first."""
+        try:
+            return self.store.assessments.done(key), False
+        except NotFound:
+            if not key.endswith(EQUIPMENT):
+                raise
+        run = self.store.assessments.done(key.removesuffix(EQUIPMENT))
+        if not has_located_items(run):
+            raise NotFound(f"Assessment {run.id} has no equipment with a place.")
+        return run, True
+
+    async def features(self, key: str) -> "Scores":
+        run, is_equipment = await run_in_threadpool(self.collection, key)
+        with self.reading(run):
+            return Scores(
+                run,
+                self.shelf.index(await self.derived.file(run.id, EQUIPMENT_INDEX_FILE if is_equipment else INDEX_FILE)),
+            )
 
     def summary(self, run: Run) -> dict[str, Any]:
         with self.reading(run):
@@ -93,6 +116,14 @@ class Service:
 class Scores:
     run: Run
     index: Index
+
+    @property
+    def collection_id(self) -> str:
+        return self.run.id + EQUIPMENT * self.index.is_equipment
+
+
+def has_located_items(run: Run) -> bool:
+    return bool(run.facts.get("equipment", {}).get("located"))
 
 
 async def _service(request: Request) -> Service:

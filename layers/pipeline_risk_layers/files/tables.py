@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -55,6 +55,8 @@ class Table:
     sheet: str | None = None
     titles: str = ""
     """What stands above the header."""
+    ragged: dict[int, str] = field(default_factory=dict)
+    """By number: why a row's cells do not lie under their headings. Empty unless such rows were asked for."""
 
     def column(self, at: int) -> list[object]:
         return [cells[at] for _, cells in self.rows]
@@ -91,8 +93,17 @@ def read_table(
     return replace(tables[0], sha256=sha256)
 
 
-def read_tables(path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices) -> list[Table]:
+def read_tables(
+    path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices, keep_ragged: bool = False
+) -> list[Table]:
     """Each from the first row that `is_header` accepts, so titles above it are passed over."""
+    tables = _tables(path, name, is_header, encoding, notices)
+    for number, cause in (pair for table in tables for pair in table.ragged.items() if not keep_ragged):
+        raise InputError(f"{name}, row {number}: {cause}")
+    return tables
+
+
+def _tables(path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices) -> list[Table]:
     data = read_bytes(path, name)
     if is_workbook(data):
         sheets = {sheet: _filled(cells) for sheet, cells in read_sheets(data, name).items()}
@@ -137,7 +148,7 @@ def _top(rows: Iterator[Row], is_header: IsHeader) -> _Top | None:
 
 
 def _table(name: str, top: _Top, lines: Iterable[Row], notices: Notices) -> Table:
-    header, rows = top.headings, list[Row]()
+    header, rows, ragged = top.headings, list[Row](), dict[int, str]()
     for number, cells in lines:
         if cells == top.header_row:
             continue
@@ -151,14 +162,13 @@ def _table(name: str, top: _Top, lines: Iterable[Row], notices: Notices) -> Tabl
             notices.add("skipped", f"{name}: row {number} starts with '{first[:30]}', and is not taken for data.")
             continue
         if any(cells[len(header) :]):
-            raise InputError(
-                f"{name}, row {number}: {len(cells)} values under {len(header)} headings. "
-                "Put quotes around a value that holds the separator."
+            ragged[number] = (
+                f"{len(cells)} values under {len(header)} headings. Put quotes around a value that holds the separator."
             )
         if any(isinstance(cell, str) and "\n" in cell and _is_a_row(cell, len(header)) for cell in cells):
             raise InputError(f"{name}, row {number}: a quote is opened and swallows the next row. Close it.")
         rows.append((number, [*cells[: len(header)], *[""] * (len(header) - len(cells))]))
-    return Table(name, header, rows, titles=" ".join(cell for row in top.titles for cell in row))
+    return Table(name, header, rows, titles=" ".join(cell for row in top.titles for cell in row), ragged=ragged)
 
 
 def _is_a_row(cell: str, width: int) -> bool:

@@ -28,6 +28,8 @@ class Contents:
     temperature_k: Floats
     h2s_fraction: Floats
     """By mass."""
+    carried: tuple[Choice, Floats] | None = None
+    """Another toxic fluid that is mixed in, and its share by mass."""
 
 
 def fluid_value(contents: Contents, api581: Constants, name: str) -> Floats:

@@ -4,12 +4,14 @@ import numpy as np
 
 from pipeline_risk_layers.arrays import Floats
 
-from ..columns import Choice, Columns, Constants
-from ..conversions import INCH_M, steps_up_to
+from ..columns import Columns, Constants, runs_of_equal_rows, taken
 from ..products import fluid_of, is_liquid
+from .damage import damage_of
 from .financial import Exposure
 from .fluids import Contents, density_kg_m3
-from .release import Component
+from .likelihood import Likelihood, Stakes, likelihood
+from .release import Component, component_value, pipe_kind, response_of
+from .wall import Wall, pressure_wall_m, wall_of
 
 
 def bore_m(inputs: Columns) -> Floats:
@@ -28,20 +30,16 @@ def line_contents(inputs: Columns, model: Constants) -> Contents:
 
 def line_component(inputs: Columns, contents: Contents, api581: Constants) -> Component:
     """The whole valve section drains through a hole, so it is both the component and its inventory."""
-    kinds = list(api581["components"])
-    limits = [api581["components"][kind]["up_to_in"] for kind in kinds[:-1]]
     inside = bore_m(inputs)
     section_bore = np.where(np.isnan(inputs["section_bore"]), inside, inputs["section_bore"])
     section = density_kg_m3(contents, api581) * np.pi * section_bore**2 / 4 * inputs["valve_spacing"]
     inventory = np.where(np.isnan(inputs["inventory"]), section, inputs["inventory"])
-    detection, isolation = inputs.choice("detection"), inputs.choice("isolation")
-    pairs = [first + second for first in detection.labels for second in isolation.labels]
     return Component(
-        kind=Choice.of(kinds, steps_up_to(inputs["diameter"] / INCH_M, limits, range(len(kinds)))),
+        kind=pipe_kind(inputs["diameter"], api581["components"]),
         inside_diameter_m=inside,
         mass_kg=inventory,
         inventory_kg=inventory,
-        response=Choice(pairs, detection.codes * len(isolation.labels) + isolation.codes),
+        response=response_of(inputs),
         mitigation=inputs.choice("mitigation"),
     )
 
@@ -54,3 +52,27 @@ def line_exposure(inputs: Columns) -> Exposure:
         injury_usd=inputs["injury_cost"],
         cleanup_usd_m3=inputs["cleanup_cost"],
     )
+
+
+def line_wall(inputs: Columns, api581: Constants) -> Wall:
+    """By Barlow's formula. Without an allowable stress, the wall that is required is that at which the steel yields.
+
+    Lines are built with no allowance for corrosion, so the design wall would be passed with the first loss.
+    """
+    designed = inputs.known("allowable_stress")
+    stress = np.where(designed, inputs["allowable_stress"], inputs["smys"]) * inputs["joint_efficiency"]
+    return wall_of(inputs, stress, pressure_wall_m(inputs["maop"], inputs["diameter"], stress, 0), designed, api581)
+
+
+def line_likelihood(
+    inputs: Columns, contents: Contents, component: Component, area_m2: Floats, cost_usd: Floats, api581: Constants
+) -> Likelihood:
+    """Rates and risks are per km. Neighbours that differ only in their population are worked out once."""
+    costed = np.where(np.isnan(inputs["cost_risk_target"]), np.nan, cost_usd)
+    alike = [column for name, column in inputs.values.items() if name != "population"]
+    first, run = runs_of_equal_rows([costed, *alike, *inputs.origins.values()])
+    frequency = component_value(taken(component, first), api581, "frequency").sum(axis=0)
+    inputs, contents = taken(inputs, first), taken(contents, first)
+    stakes = Stakes(frequency, 1000 / inputs["reference_length"], area_m2[first], costed[first])
+    damage = damage_of(inputs, contents, line_wall(inputs, api581), {}, api581)
+    return taken(likelihood(inputs, damage, stakes, api581), run)

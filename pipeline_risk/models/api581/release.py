@@ -6,8 +6,8 @@ import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats
 
-from ..columns import Choice, Constants
-from ..conversions import ATMOSPHERE_PA
+from ..columns import Choice, Columns, Constants
+from ..conversions import ATMOSPHERE_PA, INCH_M, steps_up_to
 from .fluids import GAS_CONSTANT, Contents, fluid_value, heat_capacity_ratio
 
 HOLES = ("small", "medium", "large", "rupture")
@@ -46,6 +46,20 @@ def component_value(component: Component, api581: Constants, name: str) -> Float
     return component.kind.map(lambda kind: api581["components"][kind][name])
 
 
+def pipe_kind(diameter_m: Floats, components: Constants) -> Choice:
+    """The first row of a table of components that each outside diameter fits."""
+    kinds = list(components)
+    pipes = [at for at, kind in enumerate(kinds) if "up_to_in" in components[kind]]
+    limits = [components[kinds[at]]["up_to_in"] for at in pipes[:-1]]
+    return Choice.of(kinds, steps_up_to(diameter_m / INCH_M, limits, pipes))
+
+
+def response_of(inputs: Columns) -> Choice:
+    detection, isolation = inputs.choice("detection"), inputs.choice("isolation")
+    pairs = [first + second for first in detection.labels for second in isolation.labels]
+    return Choice(pairs, detection.codes * len(isolation.labels) + isolation.codes)
+
+
 def gas_flux(pressure_pa: Floats, temperature_k: Floats, molar_mass: Floats, k: Floats) -> Floats:
     """Ideal flow in kg/(m2 s) from an absolute pressure: sonic above the transition pressure."""
     sonic = pressure_pa > ATMOSPHERE_PA * ((k + 1) / 2) ** (k / (k - 1))
@@ -63,8 +77,8 @@ def liquid_flux(gauge_pa: Floats, density_kg_m3: Floats) -> Floats:
     return np.sqrt(2 * density_kg_m3 * gauge_pa)
 
 
-def release(contents: Contents, component: Component, api581: Constants) -> Release:
-    rules, responses = api581["release"], api581["response"]
+def hole_flux(contents: Contents, api581: Constants, rules: Constants) -> Floats:
+    """The flow through a hole in kg/(m2 s), with the discharge coefficients of `rules`."""
     gas = gas_flux(
         contents.pressure_pa + ATMOSPHERE_PA,
         contents.temperature_k,
@@ -72,8 +86,12 @@ def release(contents: Contents, component: Component, api581: Constants) -> Rele
         heat_capacity_ratio(contents, api581),
     )
     liquid = liquid_flux(contents.pressure_pa, fluid_value(contents, api581, "liquid_kg_m3"))
-    flux = np.where(contents.liquid, rules["liquid_discharge"] * liquid, rules["gas_discharge"] * gas)
+    return np.where(contents.liquid, rules["liquid_discharge"] * liquid, rules["gas_discharge"] * gas)
 
+
+def release(contents: Contents, component: Component, api581: Constants) -> Release:
+    rules, responses = api581["release"], api581["response"]
+    flux = hole_flux(contents, api581, rules)
     diameter = np.minimum(np.array(rules["hole_mm"])[:, None] / 1000, component.inside_diameter_m)
     theoretical = flux * np.pi * diameter**2 / 4
     added = rules["added_flow_s"] * np.minimum(theoretical, flux * rules["added_flow_largest_mm2"] / 1e6)

@@ -10,7 +10,7 @@ from .release import Release
 
 
 def toxic_area_m2(contents: Contents, release: Release, api581: Constants) -> Floats:
-    """By hole: the larger of the areas for the fluid itself and for the H2S that it carries."""
+    """By hole: the larger of the areas for the fluid itself and for the H2S or other toxic that it carries."""
     area = np.zeros_like(release.mass_kg)
     liquid = released_as_liquid(contents, api581)
     for fluid, of_fluid in fluid_rows(contents, api581):
@@ -21,6 +21,11 @@ def toxic_area_m2(contents: Contents, release: Release, api581: Constants) -> Fl
     sour = is_sour(contents, api581)
     h2s = api581["fluids"]["H2S"]["toxic"]["any"]
     area[:, sour] = np.maximum(area[:, sour], _cloud_m2(h2s, contents.h2s_fraction[sour], release, sour, api581))
+    if contents.carried:
+        toxic, fraction = contents.carried
+        for name in toxic.labels:
+            rows, curves = toxic.among(name) & (fraction > 0), api581["fluids"][name.title()]["toxic"]["any"]
+            area[:, rows] = np.maximum(area[:, rows], _cloud_m2(curves, fraction[rows], release, rows, api581))
     return area
 
 

@@ -9,7 +9,7 @@ from ..pages.report import write_report
 from ..pages.saved_map import write_map
 from ..result import Result
 from .batches import Batches, batches
-from .delimited import write_csv
+from .delimited import write_csv, write_plan
 from .geojson import write_geojson
 from .geopackage import write_geopackage
 from .geoparquet import write_geoparquet
@@ -24,6 +24,7 @@ BatchWriter = Callable[[Batches, dict[str, Any], Path], None]
 IN_BATCHES: dict[str, tuple[str, BatchWriter]] = {
     "geojson": ("segments.geojson", write_geojson),
     "csv": ("segments.csv", write_csv),
+    "plan": ("plan.csv", write_plan),
     "xlsx": ("segments.xlsx", write_workbook),
     "gpkg": ("segments.gpkg", write_geopackage),
     "qml": ("segments.qml", write_qml),

@@ -13,10 +13,12 @@ from .batches import Batches, rows
 
 
 def feature(segment_id: str, properties: dict[str, Any], line: Floats) -> dict[str, Any]:
+    """A line of one vertex is a point."""
+    shape, coordinates = ("Point", line[0]) if len(line) == 1 else ("LineString", line)
     return {
         "type": "Feature",
         "id": segment_id,
-        "geometry": {"type": "LineString", "coordinates": line},
+        "geometry": {"type": shape, "coordinates": coordinates},
         "properties": properties,
     }
 

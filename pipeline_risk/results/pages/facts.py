@@ -1,12 +1,10 @@
 """What lies behind some segments' scores, as a column for each fact and a row for each segment."""
 
 import json
-from datetime import date
 from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -16,11 +14,11 @@ from pipeline_risk_layers.files.stations import written_stretch
 from ...inputs.fields import Field
 from ...inputs.model_file import built_in_constants
 from ...inputs.registry import registry
-from ...models.columns import Origin
+from ...models.columns import Choice, Origin, runs_of_equal_rows
 from ...models.muhlbauer.items import lineage
 from ..details import METADATA_KEY
 from ..properties import STATION_PROPERTIES
-from ..segments import significant
+from ..records import significant, written_days
 from .glossary import words
 
 _SHOWN = (
@@ -28,7 +26,13 @@ _SHOWN = (
     "leak_impact_factor", "impact_radius_m", "people_in_radius", "cof_damage_area_m2", "cof_injury_area_m2",
     "cof_category", "cof_usd", "product", "diameter_mm", "maop_bar",
 )  # fmt: skip
-_GOVERNED_BY = {"hole": "area", "cost": "cost"}
+_OF_THE_PLAN = (
+    "thinning_df", "external_df", "cracking_df", "fatigue_df", "total_df", "pof_per_km_yr", "matrix_cell",
+    "matrix_risk", "inspect_by", "governing_target", "plan_action", "inspection_grade", "inspect_for", "plan_basis",
+    "not_assessed",
+)  # fmt: skip
+_STEPS = ("internal_rate_mm_yr", "external_rate_mm_yr", "current_wall_mm", "required_wall_mm")
+_GOVERNED_BY = {"hole": "area", "cost": "cost", "damage": "likelihood", "reached": "plan"}
 
 
 @cache
@@ -45,7 +49,11 @@ class Facts:
         self.items: dict[str, dict[str, Any]] = {entry["item"]: entry for entry in metadata["items"]}
         self.inputs: dict[str, dict[str, Any]] = metadata["inputs"]
         self._rows = rows
-        self._governing = {by: rows[f"governs.{by}"].to_numpy() for by in ("risk", *_GOVERNED_BY.values())}
+        self._governing = {
+            name.removeprefix("governs."): rows[name].to_numpy()
+            for name in rows.column_names
+            if name.startswith("governs.")
+        }
         self._read: dict[str, NDArray[Any]] = {}
         self.count = int(self._governing["risk"].sum())
 
@@ -76,12 +84,9 @@ class Facts:
         field, values = self.inputs[name], self[f"input.{name}"]
         if not field["labels"] and field["kind"] != "date":
             return significant(np.round((values - field["offset"]) / field["scale"], 9), 6)
-        found, distinct = pd.factorize(values)
         if field["kind"] == "date":
-            texts = [date.fromordinal(int(day)).isoformat() for day in distinct]
-        else:
-            texts = [field["labels"][int(code)] for code in distinct]
-        return np.array([*texts, None], dtype=object)[found]
+            return written_days(values)
+        return Choice.of(field["labels"], values).names()
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """All that the viewer's details show."""
@@ -95,6 +100,27 @@ class Facts:
             **{f"points.{item}": significant(self.points(item), 4) for item in self.items},
             **{f"origin.{name}": self.origin(name) for name in self.inputs},
             **{f"input.{name}": self.value(name) for name in self.inputs},
+            **(self._likelihood() if "plan" in self._governing else {}),
+        }
+
+    def _likelihood(self) -> dict[str, NDArray[Any]]:
+        """A curve is one text, so that the many that are alike are sent once."""
+
+        def of_plan(name: str) -> pa.Array:
+            return self._rows[name].filter(self._governing["plan"]).combine_chunks()
+
+        def written(name: str) -> NDArray[Any]:
+            days = of_plan(name).flatten().to_numpy().reshape(self.count, -1)
+            first, run = runs_of_equal_rows(list(days.T))
+            return np.array([" ".join(f"{df:.4g}" for df in row) for row in days[first].tolist()], dtype=object)[run]
+
+        return {
+            **{name: self[f"segment.{name}"] for name in _OF_THE_PLAN},
+            **{f"damage.{name}": significant(self[f"damage.{name}"], 4) for name in _STEPS},
+            **{name: written_days(self[name]) for name in self._rows.column_names if name.startswith("reached.")},
+            **{name: written(name) for name in ("curve.total_df", "curve.planned_df")},
+            "curve.risk_per_df": significant(of_plan("damage.area_risk_per_df").to_numpy(), 4),
+            "curve.target": significant(of_plan("input.risk_target").to_numpy(), 4),
         }
 
     def answers(self, name: str) -> dict[str, str]:

@@ -3,7 +3,26 @@
 import re
 from typing import NamedTuple
 
-_CAPITALS = {"maop", "smys", "h2s", "cp", "ili", "ac", "dc", "scada", "fbe", "ulcca", "lng", "lpg"}
+_CAPITALS = {
+    "maop",
+    "smys",
+    "h2s",
+    "cp",
+    "ili",
+    "ac",
+    "dc",
+    "scada",
+    "fbe",
+    "ulcca",
+    "lng",
+    "lpg",
+    "co2",
+    "hic",
+    "hf",
+    "pwht",
+    "df",
+    "pe",
+}
 
 _TITLES = {
     "third_party_index": "Third-party damage",
@@ -30,6 +49,10 @@ _TITLES = {
     "overpressure": "Potential for overpressure",
     "pipe_to_soil": "Pipe-to-soil potential",
     "population": "Population density",
+    "installed": "Date of installation",
+    "water_ph": "pH of the water",
+    "df_target": "Damage factor target",
+    "min_wall": "Minimum wall",
 }
 
 

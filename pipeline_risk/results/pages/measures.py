@@ -14,6 +14,8 @@ from pipeline_risk_layers.arrays import Bools, Floats, Ints
 
 from ...inputs.registry import POPULATION_CLASSES
 from ...models.api581.consequence import CATEGORIES
+from ...models.api581.matrix import CELLS, LEVELS
+from ...models.api581.planning import ACTIONS
 from ...models.muhlbauer.items import INDICES
 from ...models.muhlbauer.score import BANDS
 from .glossary import title
@@ -84,14 +86,16 @@ class Measure:
         values = self.classes(segments) if self.name == RISK else self.values(segments)
         return by_rank[np.argsort((-values if self.worse == "higher" else values)[by_rank], kind="stable")]
 
-    def lengths_m(self, segments: pa.Table) -> Floats:
-        """The length in each risk band (a row) and each class (a column)."""
+    def lengths_m(self, segments: pa.Table, kept: Bools | None = None) -> Floats:
+        """The length in each risk band (a row) and each class (a column), of all the segments or of those kept."""
         cell, size = MEASURES[RISK].classes(segments) * len(COLOURS) + self.classes(segments), len(COLOURS)
-        return np.bincount(cell, segments["length_m"].to_numpy(), size**2).reshape(size, size).astype(float).round(1)
+        lengths = segments["length_m"].to_numpy() * (1 if kept is None else kept)
+        return np.bincount(cell, lengths, size**2).reshape(size, size).astype(float).round(1)
 
 
 _AREAS_M2 = (9.29, 92.9, 929, 9290)
 _INDEX, _API, _NEAR, _PIPE = "Muhlbauer", "API 581 consequence", "Surroundings", "Pipe and data"
+_PLAN = "API 581 likelihood and plan"
 
 # fmt: off
 MEASURES = {measure.name: measure for measure in (
@@ -106,6 +110,14 @@ MEASURES = {measure.name: measure for measure in (
     Measure("cof_area_m2", "Consequence area", _API, "higher", _AREAS_M2, "m2"),
     Measure("cof_damage_area_m2", "Damage area", _API, "higher", _AREAS_M2, "m2"),
     Measure("cof_injury_area_m2", "Injury area", _API, "higher", _AREAS_M2, "m2"),
+    Measure("matrix_risk", "Level in the risk matrix", _PLAN, names=(*LEVELS[::-1], "")),
+    Measure("plan_action", "Work needed", _PLAN, names=(*ACTIONS[:0:-1], "", ACTIONS[0])),
+    Measure("due_in_yr", "Years until due", _PLAN, "lower", (1, 2, 5, 8), "yr"),
+    Measure("pof_per_km_yr", "Failure rate", _PLAN, "higher", (1e-4, 1e-3, 1e-2, 1e-1), "/km/yr"),
+    *(Measure(f"{name}_df", f"{title(name)} damage factor", _PLAN, "higher", (1, 10, 100, 1000), missing="Not assessed")
+      for name in ("total", "thinning", "external")),
+    Measure("area_risk_m2_per_km_yr", "Area risk", _PLAN, "higher", (0.1, 1, 10, 100), "m2/km/yr"),
+    Measure("cost_risk_usd_per_km_yr", "Financial risk", _PLAN, "higher", (1e2, 1e3, 1e4, 1e5), "usd/km/yr"),
     Measure("people_in_radius", "People in the impact circle", _NEAR, "higher", (1, 10, 50, 200), missing="Unknown"),
     Measure("population_per_km2", "Population density", _NEAR, "higher", (40, 180, 1000, 5000), "/km2",
             missing="Unknown"),
@@ -118,6 +130,18 @@ MEASURES = {measure.name: measure for measure in (
             names=("three_unknown", "two_unknown", "one_unknown", "", "all_known")),
 )}
 # fmt: on
+
+
+def measures_of(segments: pa.Table) -> dict[str, Measure]:
+    """A result of model version 1 has no likelihood."""
+    return {name: each for name, each in MEASURES.items() if each.group != _PLAN or name in segments.column_names}
+
+
+def cells_of(segments: pa.Table) -> Classes:
+    """Each segment's place in CELLS, or one past the last."""
+    if "matrix_cell" not in segments.column_names:
+        return np.full(len(segments), len(CELLS), np.uint8)
+    return codes(segments["matrix_cell"], CELLS, len(CELLS))
 
 
 def band_limits(summary: dict[str, Any]) -> list[float]:

@@ -3,15 +3,29 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
+from ...models.api581.matrix import CELLS
 from ...models.columns import Origin
 from ...models.muhlbauer.items import INDICES, LEAK_FACTORS
-from ..summary import constants_used
+from ..plan import techniques
+from ..summary import constants_used, planning_constants
 from .facts import Facts, fields
 from .glossary import SURROUNDINGS, title
-from .measures import BAND_NAMES, COLOURS, MEASURES, PLACE_M, RISK, WIDTHS_PX, band_limits, without_population
+from .measures import (
+    BAND_NAMES,
+    COLOURS,
+    PLACE_M,
+    RISK,
+    WIDTHS_PX,
+    band_limits,
+    cells_of,
+    measures_of,
+    without_population,
+)
 from .quantities import UNITS
+from .work import most_pressing
 
 INDEX_LINES = dict(
     zip(INDICES, (("#1d2733", ""), ("#0b7f72", "6 3"), ("#8a4fbf", "2 3"), ("#a66300", "9 3 2 3")), strict=True)
@@ -22,16 +36,21 @@ INDEX_LINES = dict(
 def overview(segments: pa.Table, summary: dict[str, Any], typical: Facts, bounds: list[float]) -> dict[str, Any]:
     """`bounds` is west, south, east and north."""
     measures = {
-        name: asdict(measure) | {"names": [name and title(name) for name in measure.names]}
-        for name, measure in MEASURES.items()
+        name: asdict(measure) | {"names": [name and title(name) for name in measure.names], "classes": measure.names}
+        for name, measure in measures_of(segments).items()
     }
     measures[RISK]["limits"] = band_limits(summary)
+    items = most_pressing((summary.get("equipment") or {"items": []})["items"])
+    places = [(item["longitude"], item["latitude"]) for item in items if item["longitude"] is not None]
+    corners = np.array([bounds[:2], bounds[2:], *places])
     return {
-        **{name: summary[name] for name in ("segments", "length_m", "price_year")},
+        **{name: summary[name] for name in ("segments", "length_m", "price_year", "as_of")},
+        "plan": _plan(segments, summary) if "plan" in summary else None,
+        "equipment": items,
         "scored": len(segments) - segments["risk_rank"].null_count,
         "hollow": bool(without_population(segments).any()),
         "fixedLength": summary["segmentation"]["fixed_length_m"] is not None,
-        "bounds": bounds,
+        "bounds": [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()],
         "typical": typical["segment.segment_id"][0],
         "placeM": PLACE_M,
         "units": {unit: [list(shown) for shown in pair] for unit, pair in UNITS.items()},
@@ -59,4 +78,20 @@ def overview(segments: pa.Table, summary: dict[str, Any], typical: Facts, bounds
             }
             for name, field in typical.inputs.items()
         },
+    }
+
+
+def _plan(segments: pa.Table, summary: dict[str, Any]) -> dict[str, Any]:
+    """The lengths are of whole segments, as the filter picks them."""
+    lengths, api581 = (
+        np.bincount(cells_of(segments), segments["length_m"].to_numpy(), len(CELLS)),
+        planning_constants(summary),
+    )
+    return {
+        "cells": CELLS,
+        "length_by_cell_m": {
+            cell: length for cell, length in zip(CELLS, lengths.round(1).tolist(), strict=False) if length
+        },
+        "dates": summary["plan"]["curve_dates"],
+        "techniques": {kind: techniques(kind, None, api581) for kind in api581["techniques"]},
     }

@@ -33,6 +33,13 @@ UNITS: dict[str, tuple[Shown, Shown]] = {
     "/km2": (Shown("per km²"), Shown("per mi²", (MILE_M / 1e3) ** 2)),
     "usd/m2": (Shown("USD/m²"), Shown("USD/ft²", FOOT_M**2)),
     "usd/m3": (Shown("USD/m³"), Shown("USD/bbl", _BARREL_M3)),
+    "mm/yr": (Shown("mm/yr"), Shown("mpy", 1 / INCH_M)),
+    "m/s": (Shown("m/s"), Shown("ft/s", 1 / FOOT_M)),
+    "/km/yr": (Shown("per 1,000 km·yr", 1e3), Shown("per 1,000 mi·yr", MILE_M)),
+    "m2/km/yr": (Shown("m²/km/yr"), Shown("ft²/mi/yr", FOOT_M**-2 * MILE_M / 1e3)),
+    "m2/yr": (Shown("m²/yr"), Shown("ft²/yr", FOOT_M**-2)),
+    "usd/km/yr": (Shown("USD/km/yr"), Shown("USD/mi/yr", MILE_M / 1e3)),
+    "usd/yr": (Shown("USD/yr"), Shown("USD/yr")),
     "usd": (Shown("USD"), Shown("USD")),
     "usd/day": (Shown("USD/day"), Shown("USD/day")),
 }
@@ -49,6 +56,11 @@ def number(value: float, digits: int = 3) -> str:
     size = math.floor(math.log10(abs(value))) if value else 0
     text = fixed(value, min(max(digits - 1 - size, 0), 4))
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def small(value: float) -> str:
+    """For a probability or a risk, which may be far under what `number` shows."""
+    return f"{value:.2e}".replace("e-0", "e-") if 0 < value < 0.01 else number(value)
 
 
 def dollars(value: float) -> str:

@@ -54,7 +54,7 @@ def write_report(result: Result, path: Path) -> None:
     page = environment().get_template("report.html")
     text = page.render(
         summary=summary,
-        styles=[(STATIC / name).read_text(encoding="utf-8") for name in ("theme.css", "report.css")],
+        styles=[(STATIC / name).read_text(encoding="utf-8") for name in ("theme.css", "report.css", "work.css")],
         bands={
             band: {"label": label, "colour": colour, "width": width, "length_m": summary["length_by_band_m"][band]}
             for band, label, colour, width in zip(

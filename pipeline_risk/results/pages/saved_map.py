@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from ..result import Result
 from .facts import Facts
-from .measures import MEASURES, by_rank
+from .measures import by_rank, measures_of
 from .overview import overview
 from .sheet import packed, properties_of, sheet, stretches
 from .templating import STATIC, environment
@@ -36,7 +36,7 @@ def _payload(result: Result) -> dict[str, Any]:
     typical = Facts(result.details([typical_segment(segments, by_rank(segments))]))
     return {
         "overview": overview(segments, result.summary, typical, result.segments.total_bounds.tolist()),
-        "lengths": {name: measure.lengths_m(segments) for name, measure in MEASURES.items()},
+        "lengths": {name: measure.lengths_m(segments) for name, measure in measures_of(segments).items()},
         "sheet": packed(lines),
         "facts": packed(facts.columns() | why(facts, typical, result.summary)),
         # In millionths of a degree, each as a step from the one before.
@@ -67,7 +67,13 @@ def write_map(result: Result, path: Path) -> None:
         for file in sorted(STATIC.glob("*.js"))
     }
     page = environment().get_template("saved_map.html")
+    data = _payload(result)
     text = page.render(
-        summary=result.summary, data=_payload(result), modules=modules, empty_map=_empty_map(), asset=_asset
+        summary=result.summary,
+        data=data,
+        equipment_page="equipment.html",
+        modules=modules,
+        empty_map=_empty_map(),
+        asset=_asset,
     )
     path.write_text(text, encoding="utf-8", newline="\n")

@@ -14,7 +14,7 @@ from pipeline_risk_layers.arrays import Ints, expand
 
 from ..records import plain
 from .glossary import SURROUNDINGS
-from .measures import MEASURES, codes, without_population
+from .measures import cells_of, codes, measures_of, without_population
 
 Sheet = dict[str, NDArray[Any]]
 
@@ -61,12 +61,13 @@ def sheet(segments: pa.Table, first: Ints, lines_of: Callable[[Ints], NDArray[An
         "count": after - first,
         "lon": middles[:, 0],
         "lat": middles[:, 1],
+        "cells": np.bitwise_or.reduceat(1 << cells_of(segments).astype(np.int64), first),
         "hollow": without_population(leading).astype(np.uint8),
     }
     for layer, name in STRIPS.items():
         names = [swatch.name for swatch in SURROUNDINGS[layer]]
         columns[f"strip.{layer}"] = codes(leading[name], names, len(names))
-    for name, measure in MEASURES.items():
+    for name, measure in measures_of(segments).items():
         columns[f"class.{name}"] = np.minimum.reduceat(measure.classes(segments), first)
         worst = np.fmax if measure.worse == "higher" else np.fmin
         columns[f"value.{name}"] = worst.reduceat(measure.values(segments), first)

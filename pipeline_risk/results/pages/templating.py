@@ -11,10 +11,12 @@ from markupsafe import Markup
 from pipeline_risk_layers.files.stations import written_stretch
 from pipeline_risk_layers.problems import counted
 
+from ..plan import techniques
 from ..properties import STATION_PROPERTIES
-from ..summary import screening_label
+from ..summary import planning_constants, screening_label
 from .glossary import answer_title, title, words
-from .quantities import UNITS, both, dollars, fixed, number
+from .quantities import UNITS, both, dollars, fixed, number, small
+from .work import LEVEL_COLOURS, draw_chart, most_pressing
 
 STATIC = Path(__file__).with_name("static")
 
@@ -49,6 +51,19 @@ def _share(share: float) -> str:
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
+def _cell_lengths(lengths_m: dict[str, float]) -> dict[str, Markup]:
+    """In kilometres or miles, which the caption names."""
+    return {
+        cell: _in_both(*(number(metres * s.scale, 2) for s in UNITS["m along"])) for cell, metres in lengths_m.items()
+    }
+
+
+def _techniques(summary: dict[str, Any]) -> list[str]:
+    """For all that the first stretches are to be looked at for."""
+    kinds = dict.fromkeys(kind for row in summary["plan"]["first_stretches"] for kind in row["inspect_for"].split(","))
+    return [text for kind in kinds if (text := techniques(kind, None, planning_constants(summary)))]
+
+
 def environment(*loaders: BaseLoader) -> Environment:
     templates = Environment(
         loader=ChoiceLoader([*loaders, PackageLoader(__package__)]),
@@ -65,6 +80,11 @@ def environment(*loaders: BaseLoader) -> Environment:
         "dollars": dollars,
         "fixed": fixed,
         "labelled": lambda names: {name: answer_title(name) for name in names},
+        "cell_lengths": _cell_lengths,
+        "listed": lambda names: words(names.replace(",", ", ")),
+        "most_pressing": most_pressing,
+        "small": small,
+        "techniques": _techniques,
         "number": number,
         "stations": lambda row: written_stretch(*map(row.get, STATION_PROPERTIES)),
         "quantity": lambda value, unit, digits=3: _in_both(*both(value, unit, digits)),
@@ -75,4 +95,5 @@ def environment(*loaders: BaseLoader) -> Environment:
         "titled": title,
         "words": words,
     }
+    templates.globals |= {"level_colours": LEVEL_COLOURS, "draw_chart": draw_chart}
     return templates

@@ -27,7 +27,7 @@ from ...surroundings.attached import read_each
 from ...surroundings.land_use import land_use_reader
 from ...surroundings.population import people_by_feature
 from ...surroundings.soil import in_tenths, soil_readers
-from ..segments import significant
+from ..records import significant
 from .glossary import SURROUNDINGS
 
 _SQUARE_M = 250

@@ -29,15 +29,13 @@ _ACCEPTS: dict[str, Any] = {
 }
 
 
-@router.post("", **_ACCEPTS, responses=also(413, 422, 429), openapi_extra=study_form(route_needed=True))
+@router.post("", **_ACCEPTS, responses=also(413, 422, 429), openapi_extra=study_form("route"))
 async def create_assessment(request: Request, service: TheService, links: TheLinks) -> Response:
     """Send a route, with any layers, events and settings. Once this answers 202, the assessment will be run."""
     return await _accept(request, service, links, None)
 
 
-@router.post(
-    "/{id}/rerun", **_ACCEPTS, responses=also(404, 413, 422, 429), openapi_extra=study_form(route_needed=False)
-)
+@router.post("/{id}/rerun", **_ACCEPTS, responses=also(404, 413, 422, 429), openapi_extra=study_form(None))
 async def rerun_assessment(run_id: Id, request: Request, service: TheService, links: TheLinks) -> Response:
     """Run it again as a new assessment, from its stored inputs. Anything in the form replaces what it had."""
     return await _accept(request, service, links, await run_in_threadpool(service.store.assessments.get, run_id))
@@ -106,7 +104,7 @@ def _in_full(run: Run, service: Service, links: Links) -> dict[str, Any]:
     if run.status == "done":
         summary = service.summary(run)
         features = links.to("collection", "application/json", "As OGC API Features", "collections", run.id)
-        document["links"] += [features, *download_links(links, run.id)]
+        document["links"] += [features, *download_links(links, run.id, run)]
     return document | {
         "settings": run.settings,
         "inputs": {role: {"file": each["file"], "layer": each.get("layer")} for role, each in run.inputs.items()},

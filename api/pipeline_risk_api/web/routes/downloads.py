@@ -24,7 +24,7 @@ from ..compression import ALREADY_PACKED, wants_gzip
 from ..description import also
 from ..links import Links
 from ..parameters import takes
-from ..responses import GEOJSON, Json, etag, not_modified
+from ..responses import GEOJSON, WORKBOOK, Json, etag, not_modified
 from ..service import Scores, Service, TheService
 from ..workbench.map_page import map_page
 from ..workbench.rendering import wants_page
@@ -43,6 +43,15 @@ class Download:
     """For a format that can be sent while it is being written. The others are made by a worker, and cached."""
 
     @property
+    def is_stored(self) -> bool:
+        return self.file == SEGMENTS_FILE or self.route.startswith("equipment")
+
+    def exists_for(self, run: Run) -> bool:
+        """A run of model version 1 has no plan."""
+        needs = {"plan": "stretches", "equipment": "equipment"}.get(self.route.partition(".")[0])
+        return needs is None or needs in run.facts
+
+    @property
     def file(self) -> str:
         return self.route if "." in self.route else f"{self.route}.html"
 
@@ -55,19 +64,27 @@ DOWNLOADS = (
     Download("segments.geojson", GEOJSON, "GeoJSON", geojson_blocks),
     Download("segments.gpkg", "application/geopackage+sqlite3", "GeoPackage"),
     Download("segments.csv", "text/csv", "CSV", csv_blocks),
-    Download("segments.xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "Excel"),
+    Download("segments.xlsx", WORKBOOK, "Excel"),
     Download("segments.shp.zip", "application/zip", "Shapefile"),
     Download("segments.kmz", "application/vnd.google-earth.kmz", "KMZ for Google Earth"),
     Download("segments.parquet", "application/vnd.apache.parquet", "GeoParquet"),
     Download("segments.qml", "application/xml", "QGIS style"),
+    Download("plan.csv", "text/csv", "Inspection plan"),
+    Download("equipment", "text/html", "Equipment report"),
+    Download("equipment.html", "text/html", "Equipment report as one file"),
+    Download("equipment.xlsx", WORKBOOK, "Equipment, for Excel"),
+    Download("equipment.csv", "text/csv", "Equipment, as CSV"),
+    Download("equipment.geojson", GEOJSON, "Equipment, as GeoJSON"),
+    Download("equipment.json", "application/json", "Equipment, with every step"),
 )
 
 
-def download_links(links: Links, key: str) -> list[dict[str, str]]:
-    rels = {"map": "preview", "report": "describedby", "segments.qml": "stylesheet"}
+def download_links(links: Links, key: str, run: Run) -> list[dict[str, str]]:
+    rels = {"map": "preview", "report": "describedby", "equipment": "describedby", "segments.qml": "stylesheet"}
     return [
         links.to(rels.get(each.route, "enclosure"), each.media_type, each.title, "assessments", key, each.route)
         for each in DOWNLOADS
+        if each.exists_for(run)
     ]
 
 
@@ -89,6 +106,8 @@ def _explanation(service: Service, scores: Scores, segment_id: str) -> Response:
 
 
 async def _send(download: Download, run: Run, request: Request, service: Service) -> Response:
+    if not download.exists_for(run):
+        raise NotFound(f"Assessment {run.id} has no {download.route.partition('.')[0]}. Rerun it to get one.")
     packed = request.method == "GET" and download.media_type not in ALREADY_PACKED and wants_gzip(request.headers)
     tag = etag(run.id, download.route, packed)
     if unchanged := not_modified(request, tag):
@@ -108,8 +127,9 @@ async def _send(download: Download, run: Run, request: Request, service: Service
         if download.blocks:
             blocks = download.blocks(read_batches(path))
             return StreamingResponse(blocks, headers=headers, media_type=download.media_type)
-        if download.file != SEGMENTS_FILE:
-            path = await service.derived.file(run.id, download.file)
+        path = (
+            path.with_name(download.file) if download.is_stored else await service.derived.file(run.id, download.file)
+        )
         return FileResponse(path, headers=headers, media_type=download.media_type, stat_result=path.stat())
 
 

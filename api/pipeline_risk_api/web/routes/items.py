@@ -1,4 +1,4 @@
-"""OGC API Features: a collection's segments."""
+"""OGC API Features: a collection's segments, or its items of equipment."""
 
 from typing import Annotated, Any, Literal
 
@@ -28,7 +28,7 @@ from ..parameters import (
 )
 from ..responses import GEOJSON, GeoJson, etag, not_modified
 from ..service import TheService
-from .collections import TheScores, systems_of
+from .collections import TheFeatures, systems_of
 
 router = APIRouter(
     prefix="/collections/{collectionId}/items",
@@ -69,7 +69,7 @@ def _names(model: type[BaseModel]) -> list[str]:
     dependencies=takes(*_names(ItemsQuery)),
 )
 def list_items(
-    query: Annotated[ItemsQuery, Query()], scores: TheScores, request: Request, service: TheService, links: TheLinks
+    query: Annotated[ItemsQuery, Query()], scores: TheFeatures, request: Request, service: TheService, links: TheLinks
 ) -> Response:
     """A page of segments, in route and chainage order unless sorted. Its links stay on the run that it came from."""
     run, index, systems = scores.run, scores.index, systems_of(scores.run, service.settings)
@@ -87,8 +87,8 @@ def list_items(
         sortby=tuple(parse_names(asked.get("sortby", ""))),
         examples_first="QGIS/" in request.headers.get("user-agent", ""),
     )
-    rows = service.shelf.rows(run.id, index, selection)
-    here = ("collections", run.id, "items")
+    rows = service.shelf.rows(scores.collection_id, index, selection)
+    here = ("collections", scores.collection_id, "items")
     paging = [links.to("self", GEOJSON, "This page", *here, query=asked)]
     tag = "W/" + etag(run.id, paging[0]["href"], selection.examples_first)
     if unchanged := not_modified(request, tag):
@@ -105,18 +105,21 @@ def list_items(
             "type": "FeatureCollection",
             "numberMatched": len(rows),
             "numberReturned": len(features),
-            "links": [*paging, links.to("collection", "application/json", "The run", "collections", run.id)],
+            "links": [
+                *paging,
+                links.to("collection", "application/json", "The run", "collections", scores.collection_id),
+            ],
             "features": features,
         },
         headers={"Content-Crs": f"<{crs}>", "ETag": tag},
     )
 
 
-@router.get("/{featureId}", response_model=documents.LinkedFeature, dependencies=takes(*_names(ItemQuery)))
+@router.get("/{featureId:path}", response_model=documents.LinkedFeature, dependencies=takes(*_names(ItemQuery)))
 def get_item(
-    segment_id: Annotated[str, Path(alias="featureId", description="A segment_id")],
+    segment_id: Annotated[str, Path(alias="featureId", description="A segment_id, or an item's tag")],
     query: Annotated[ItemQuery, Query()],
-    scores: TheScores,
+    scores: TheFeatures,
     request: Request,
     service: TheService,
     links: TheLinks,
@@ -124,13 +127,16 @@ def get_item(
     run, index, asked = scores.run, scores.index, query_of(request)
     crs, names = parse_crs(query.crs, systems_of(run, service.settings), "crs"), _chosen(index, asked.get("properties"))
     if (row := index.row_of(segment_id)) is None:
-        raise NotFound(f"There is no segment '{segment_id}' in assessment {run.id}.")
+        raise NotFound(
+            f"There is no {'item' if index.is_equipment else 'segment'} '{segment_id}' in assessment {run.id}."
+        )
     (found,) = _features(index, np.array([row], np.int32), names, crs)
-    here = ("collections", run.id, "items", segment_id)
+    here = ("collections", scores.collection_id, "items", segment_id)
+    explained = ("equipment.json",) if index.is_equipment else ("segments", segment_id)
     found["links"] = [
-        links.to("self", GEOJSON, "This segment", *here, query=asked),
-        links.to("collection", "application/json", "The run", "collections", run.id),
-        links.to("via", "application/json", "Its explanation", "assessments", run.id, "segments", segment_id),
+        links.to("self", GEOJSON, "This feature", *here, query=asked),
+        links.to("collection", "application/json", "The run", "collections", scores.collection_id),
+        links.to("via", "application/json", "Its explanation", "assessments", run.id, *explained),
     ]
     return GeoJson(found, headers={"Content-Crs": f"<{crs}>"})
 
@@ -148,7 +154,7 @@ def _features(index: Index, rows: Rows, names: list[str], crs: str) -> list[dict
         return []
     vertices, owner = index.vertices(rows)
     lines = np.split(projected(index.xy[vertices], crs), np.flatnonzero(np.diff(owner)) + 1)
-    columns = [index.values(name, rows) for name in ("segment_id", *names)]
+    columns = [index.values(name, rows) for name in (index.id_name, *names)]
     return [
         feature(segment_id, dict(zip(names, values, strict=True)), line)
         for line, segment_id, *values in zip(lines, *columns, strict=True)

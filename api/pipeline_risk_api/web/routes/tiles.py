@@ -12,7 +12,7 @@ from ...scores.orders import MEASURE_PROPERTIES
 from .. import documents
 from ..description import also
 from ..links import TheLinks
-from ..parameters import parse_bands, parse_measure, query_of, takes
+from ..parameters import parse_measure, parse_shown, query_of, takes
 from ..responses import VECTOR_TILE, Json, etag, not_modified
 from ..service import TheService
 from .collections import CollectionId, TheScores
@@ -20,7 +20,7 @@ from .collections import CollectionId, TheScores
 router = APIRouter(
     prefix="/collections/{collectionId}",
     tags=["Vector tiles"],
-    dependencies=takes("measure", "bands"),
+    dependencies=takes("measure", "bands", "cells"),
     responses=also(404, 409),
 )
 
@@ -28,6 +28,7 @@ _MERGED = "Whether the feature stands for a stretch, with the properties of the 
 
 MeasureName = Annotated[str | None, Query(description="What counts as worst, and is classed. By default, risk")]
 Bands = Annotated[str | None, Query(description="Only these risk bands, such as very_high,high; also not_scored")]
+Cells = Annotated[str | None, Query(description="Only these cells of the API 581 risk matrix, such as 4D,5D")]
 
 
 @router.get("/tiles.json", response_model=documents.TileJson)
@@ -38,12 +39,13 @@ def get_tilejson(
     links: TheLinks,
     measure: MeasureName = None,
     bands: Bands = None,
+    cells: Cells = None,
 ) -> Response:
     """Its tiles are those of the run that is the latest now, so one map never mixes two runs."""
     run = service.store.assessments.done(key)
     fields = {name: PROPERTIES[name].description for name in tiles.PROPERTIES} | {"merged": _MERGED}
     fields |= MEASURE_PROPERTIES if parse_measure(measure) else {}
-    parse_bands(bands)
+    parse_shown(bands, cells)
     return Json(
         {
             "tilejson": "3.0.0",
@@ -75,12 +77,13 @@ def get_tile(
     service: TheService,
     measure: MeasureName = None,
     bands: Bands = None,
+    cells: Cells = None,
 ) -> Response:
     """A Mapbox vector tile in Web Mercator, with y counted from the north."""
     if max(x, y) >= 2**z:
         raise NotFound(f"At zoom {z}, x and y run from 0 to {2**z - 1}.")
-    asked = parse_measure(measure), parse_bands(bands)
-    tag = "W/" + etag(scores.run.id, measure, bands, z, x, y)
+    asked = parse_measure(measure), parse_shown(bands, cells)
+    tag = "W/" + etag(scores.run.id, measure, bands, cells, z, x, y)
     if unchanged := not_modified(request, tag):
         return unchanged
     tile = service.shelf.tile(scores.run.id, scores.index, *asked, z, x, y)

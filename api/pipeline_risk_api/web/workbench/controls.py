@@ -17,7 +17,17 @@ from pipeline_risk_layers.problems import InputError
 
 from ...uploads.studies import names_parser
 
-FIRST = ("product", "diameter", "wall_thickness", "maop", "grade", "cover")
+FIRST = (
+    "product",
+    "diameter",
+    "wall_thickness",
+    "maop",
+    "grade",
+    "cover",
+    "installed",
+    "internal_corrosion_rate",
+    "thinning_inspections",
+)
 """The inputs that matter most, which the form does not fold away."""
 _UNLIKELY_LENGTHS = {
     **dict.fromkeys(("in", "mm"), ("km", "mi", "yd", "ft")),

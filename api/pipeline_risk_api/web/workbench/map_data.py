@@ -20,7 +20,7 @@ from ...jobs.underlays import StoredLayer
 from ...refusals import NotFound
 from ...scores.index import Index
 from ...scores.tiles import DEEPEST_ZOOM
-from ..parameters import parse_bands, parse_measure
+from ..parameters import parse_measure, parse_shown
 from ..responses import Json, etag, not_modified
 from ..routes.collections import CollectionId, TheScores
 from ..service import TheService
@@ -43,13 +43,15 @@ def ranking(
     one_a_place: bool,
     measure: str = RISK,
     bands: str | None = None,
+    cells: str | None = None,
 ) -> Response:
     run_id, index = scores.run.id, scores.index
     order = service.shelf.order(run_id, index, parse_measure(measure)).worst_first
-    if (kept := service.shelf.in_bands(run_id, index, parse_bands(bands))) is not None:
+    if (kept := service.shelf.kept(run_id, index, parse_shown(bands, cells))) is not None:
         order = order[kept[order]]
     rows = np.array(places(index.table, order, count), np.int64) if one_a_place else order[:count]
-    return Json({"lengths": MEASURES[measure].lengths_m(index.table), "sheet": _sheet(index, rows)})
+    in_cells = service.shelf.kept(run_id, index, parse_shown(None, cells))
+    return Json({"lengths": MEASURES[measure].lengths_m(index.table, in_cells), "sheet": _sheet(index, rows)})
 
 
 @router.get("/route")

@@ -8,7 +8,7 @@ from pipeline_risk.inputs.units import unit_names
 from pipeline_risk.surroundings.further import KINDS
 
 from ...store.assessments import Run, latest_by_name
-from ...uploads.requests import LAYER_ROLES, LAYER_SETTINGS
+from ...uploads.requests import LAYER_ROLES, LAYER_SETTINGS, TABLE_ROLES
 from ...uploads.studies import names_parser
 from ..service import Service
 from .controls import controls
@@ -30,6 +30,7 @@ def study_page(request: Request, service: Service, earlier: Run | None) -> Respo
         "study.html",
         earlier=earlier,
         settings=settings,
+        tables=TABLE_ROLES,
         inputs=earlier.inputs if earlier else {},
         controls=controls(settings.get("set", {})),
         # A layer that was stored with the settings of one kind is not offered as another.

@@ -1,6 +1,7 @@
 // Why the selected segment scores as it does: in words, then item by item.
 import { RISK } from "viewer/columns.js";
 import { element, find, findAll } from "viewer/dom.js";
+import { likelihood } from "viewer/likelihood.js";
 import { dollars, fixed, number, people } from "viewer/units.js";
 
 const HOLES = { small: "Small", medium: "Medium", large: "Large", rupture: "Rupture" };
@@ -34,7 +35,7 @@ export function showDetails(view) {
   view.on(["selected", "units"], (by) => {
     if (!view.selected) return;
     const closed = findAll("details:not([open])", panel).map((each) => each.dataset.name);
-    const parts = [header, navigation, why, points, holes, inputs];
+    const parts = [header, navigation, why, view.overview.plan && plan, points, holes, inputs].filter(Boolean);
     panel.replaceChildren(...parts.map((part) => part(view.selected.facts, view)));
     for (const each of findAll("details", panel)) each.open = !closed.includes(each.dataset.name);
     find("#to-details").textContent = `${find(".band b", panel).textContent} at the pin. See why ↓`;
@@ -83,7 +84,13 @@ function header(facts, view) {
 
 function navigation(_, view) {
   const button = (title, click) => element("button", { type: "button", click }, title);
-  const parts = { why: "Why", points: "Points", holes: "Holes", inputs: "Inputs" };
+  const parts = {
+    why: "Why",
+    ...(view.overview.plan && { likelihood: "Plan" }),
+    points: "Points",
+    holes: "Holes",
+    inputs: "Inputs",
+  };
   return element(
     "nav",
     { "aria-label": "Parts of the explanation" },
@@ -127,6 +134,8 @@ function why(facts, view) {
     facts[RISK] !== null && element("p", { class: "quiet" }, "The typical segment is the median by length: ", compare),
   );
 }
+
+const plan = (facts, view) => section("likelihood", "Likelihood and plan (API 581)", likelihood(facts, view));
 
 function points(facts, view) {
   const { items, leakFactors, weights } = view.overview;

@@ -35,7 +35,7 @@ export function showMap(view, source, map) {
   // For tests and benchmarks, which must know when the lines are on the screen.
   lines.on("loading load", ({ type }) => map.getContainer().setAttribute("aria-busy", type === "loading"));
   // Leaflet's own redraw() would ask for tiles at a fractional zoom.
-  view.on(["measure", "bands"], () => lines.remove().addTo(map));
+  view.on(["measure", "bands", "cells"], () => lines.remove().addTo(map));
 
   addControls(view, map, showAll);
   followPointer(view, map, lines);

@@ -115,7 +115,7 @@ export function showProfile(view, source) {
     if (!linked && (to <= start || from >= end)) setSpan(from - half, from + half);
     draw();
   });
-  view.on(["span", "units", "measure", "bands"], draw);
+  view.on(["span", "units", "measure", "bands", "cells"], draw);
   new ResizeObserver(draw).observe(frame);
 
   const xOf = (event) => event.clientX - frame.getBoundingClientRect().left;

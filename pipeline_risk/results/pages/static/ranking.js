@@ -11,6 +11,10 @@ const HEADINGS = {
   leak_impact_factor: "Factor",
   cof_usd: "Cost",
   people_in_radius: "People",
+  pof_per_km_yr: "Rate",
+  total_df: "Factor",
+  thinning_df: "Factor",
+  external_df: "Factor",
 };
 
 export function showRanking(view, source) {
@@ -37,7 +41,7 @@ export function showRanking(view, source) {
 
   function fill() {
     const { shown } = view;
-    const unit = measure.unit === "usd" ? "" : shown.label(measure.unit);
+    const unit = measure.name in HEADINGS ? "" : shown.label(measure.unit);
     find("#at-heading").textContent = `At ${shown.label("m along")}`;
     find("#value-heading").textContent = unit || (measure.names.length ? "Class" : (HEADINGS[measure.name] ?? "Index"));
     find("#rank-heading").textContent = measure.name === RISK ? "Rank" : "Risk rank";
@@ -88,7 +92,7 @@ export function showRanking(view, source) {
     view.fail,
   );
 
-  view.on(["measure", "bands", "places"], () => {
+  view.on(["measure", "bands", "cells", "places"], () => {
     find("#places").checked = view.places === "on";
     find("#ranking .scroll").scrollTop = 0;
     count = PAGE;

@@ -37,8 +37,8 @@ const boxes = data.vertices.map((count, row) => {
 });
 
 const orders = new Map();
-/** The rows in the chosen bands, worst first, as Measure.worst_first has them. */
-function worstFirst({ measure, bands }) {
+/** The rows, worst first, as Measure.worst_first has them. */
+function worstFirst(measure) {
   if (!orders.has(measure)) {
     const ranks = sheet.column("rank"),
       values = sheet.column(`${measure === RISK ? "class" : "value"}.${measure}`);
@@ -50,9 +50,17 @@ function worstFirst({ measure, bands }) {
       everyRow.slice().sort((a, b) => key(a) - key(b) || rank(a) - rank(b) || a - b),
     );
   }
-  const band = sheet.column(`class.${RISK}`),
-    chosen = overview.bands.map(({ name }) => bands.includes(name));
-  return orders.get(measure).filter((row) => chosen[band[row]]);
+  return orders.get(measure);
+}
+
+/** As Measure.lengths_m has them, for some rows. */
+function lengthsOf(rows, measure) {
+  const [band, kind, from, to] = [`class.${RISK}`, `class.${measure}`, "from_m", "to_m"].map((name) =>
+    sheet.column(name),
+  );
+  const lengths = data.lengths[measure].map((row) => row.map(() => 0));
+  for (const row of rows) lengths[band[row]][kind[row]] += to[row] - from[row];
+  return lengths;
 }
 
 /** As measures.places does. */
@@ -78,7 +86,8 @@ const source = {
       (side) => side / size,
     );
     const [kinds, hollow] = [`class.${measure}`, "hollow"].map((name) => sheet.column(name));
-    return worstFirst(view)
+    return worstFirst(measure)
+      .filter(view.filter(sheet))
       .filter(
         (row) => boxes[row][2] >= left && boxes[row][0] <= right && boxes[row][3] >= top && boxes[row][1] <= bottom,
       )
@@ -92,9 +101,10 @@ const source = {
   },
 
   async ranking(view, count) {
-    const order = worstFirst(view);
+    const order = worstFirst(view.measure).filter(view.filter(sheet));
     const rows = view.places === "on" ? places(order, count) : order.slice(0, count);
-    return { lengths: data.lengths[view.measure], sheet: sheet.take(rows) };
+    const lengths = view.cells.length ? lengthsOf(order, view.measure) : data.lengths[view.measure];
+    return { lengths, sheet: sheet.take(rows) };
   },
 
   async route(id) {
@@ -103,7 +113,7 @@ const source = {
   },
 
   async segment(id) {
-    const order = worstFirst({ measure: RISK, bands: overview.bands.map(({ name }) => name) });
+    const order = worstFirst(RISK);
     const having = (name) => order.find((row) => sheet.column(name)[row] === id);
     const row = id === null ? order[0] : (having("segment_id") ?? having("route_id"));
     if (row === undefined) {

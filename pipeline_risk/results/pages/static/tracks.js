@@ -120,7 +120,7 @@ export class Drawing {
     const best = 2 * limits.at(-1);
     const y = (score) =>
       top + (bottom - 2 - top) * Math.min(Math.max(Math.log(score / worst) / Math.log(best / worst), 0), 1);
-    const shown = (row) => this.view.bands.includes(bands[kinds[row]].name);
+    const shown = this.view.filter(this.sheet);
     const colour = (row) => (!shown(row) ? RULE : kinds[row] === NO_VALUE ? "url(#unknown)" : colours[kinds[row]]);
     const topOf = (row) => (kinds[row] === NO_VALUE ? top : y(scores[row] ?? best));
     this.fill(

@@ -19,6 +19,7 @@ export class View {
     this.keys = {
       measure: [RISK, oneOf(Object.keys(overview.measures))],
       bands: [bands, (text) => bands.filter((band) => text.split(",").includes(band))],
+      cells: [[], (text) => (overview.plan?.cells ?? []).filter((cell) => text.split(",").includes(cell))],
       units: ["metric", oneOf(["metric", "us"])],
       places: ["on", oneOf(["on", "off"])],
       layer: ["none", oneOf(Object.keys(overview.surroundings))],
@@ -33,6 +34,14 @@ export class View {
 
   get shown() {
     return new Units(this.overview.units, this.units);
+  }
+
+  /** A test of whether a row of this sheet is in the chosen bands, and in the chosen cells of the matrix if any. */
+  filter(sheet) {
+    const [band, cells] = [`class.${RISK}`, "cells"].map((name) => sheet.column(name));
+    const chosen = this.overview.bands.map(({ name }) => this.bands.includes(name));
+    const mask = this.cells.reduce((bits, cell) => bits | (1 << this.overview.plan.cells.indexOf(cell)), 0);
+    return (row) => chosen[band[row]] && (!mask || (cells[row] & mask) !== 0);
   }
 
   /** `by` names the part of the page that made the change. */

@@ -6,12 +6,13 @@
 //   route(id)                the sheet of one route
 //   segment(id)              {facts, sheet, line}, for a segment's id, or for the worst on a route. With null, the worst of all
 import { showDetails } from "viewer/details.js";
-import { find, findAll, newestOnly } from "viewer/dom.js";
+import { find, newestOnly } from "viewer/dom.js";
 import { showKey } from "viewer/key.js";
 import { showMap } from "viewer/map.js";
 import { showProfile } from "viewer/profile.js";
 import { showRanking } from "viewer/ranking.js";
 import { View } from "viewer/view.js";
+import { showWork } from "viewer/work.js";
 
 export function start(source, map) {
   const view = new View(source.overview);
@@ -37,19 +38,20 @@ export function start(source, map) {
     return load((wanted = id), by);
   };
   view.on(["segment"], (by) => view.segment === wanted || view.select(view.segment, by));
-  view.on(["measure", "bands"], () => (find("#trouble").hidden = true));
+  view.on(["measure", "bands", "cells"], () => (find("#trouble").hidden = true));
 
   view.on(["units"], () => {
+    document.body.dataset.units = view.units;
     find(`#units [value=${view.units}]`).checked = true;
     find("#length").textContent = view.shown.quantity(source.overview.length_m, "m along");
   });
   find("#units").addEventListener("change", ({ target }) => view.set({ units: target.value }));
-  for (const button of findAll("[data-notices]")) button.addEventListener("click", () => find("#notices").showModal());
 
   showKey(view);
   showRanking(view, source);
   showMap(view, source, map);
   showProfile(view, source);
   showDetails(view);
+  showWork(view, map);
   return view;
 }

@@ -10,7 +10,11 @@ import { address, ask, askJson } from "workbench/server.js";
 
 const data = JSON.parse(find("#data").textContent),
   { id: run, overview } = data;
-const filter = ({ measure, bands }) => ({ measure, bands: bands.length < overview.bands.length ? bands.join() : null });
+const filter = ({ measure, bands, cells }) => ({
+  measure,
+  bands: bands.length < overview.bands.length ? bands.join() : null,
+  cells: cells.join() || null,
+});
 
 function lineOf(feature) {
   const { properties } = feature,

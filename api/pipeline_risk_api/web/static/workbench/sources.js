@@ -117,7 +117,7 @@ export class Source {
 
   #read = newestOnly(
     async () => {
-      if (!this.filled || ["events", "model"].includes(this.role)) return "";
+      if (!this.filled || ["events", "equipment", "equipment_history", "model"].includes(this.role)) return "";
       const form = new FormData(),
         { signal } = (this.sending = new AbortController());
       this.addTo(form);

@@ -1,0 +1,1 @@
+"""Station equipment: register -> items -> inputs -> models -> assessment."""

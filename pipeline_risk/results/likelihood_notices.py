@@ -1,0 +1,124 @@
+"""What to know before trusting a likelihood or a plan, of a line or of equipment."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Bools, Floats
+from pipeline_risk_layers.problems import Level, Notices
+
+from ..models.api581.likelihood import Likelihood
+from ..models.api581.screening import IN_A_MEASURED_RATE, PLACEMENTS
+from ..models.columns import Columns, Constants
+from ..models.conversions import between, celsius
+
+ALWAYS_OPEN = ("brittle_fracture", "soil_stress_cracking")
+"""These apply to most steel pipe, so a warning for them would be on every result."""
+
+
+def report_likelihood(
+    inputs: Columns, found: Likelihood, api581: Constants, where: Callable[[Bools], str], notices: Notices
+) -> None:
+    for level, message, rows in _doubts(inputs, found, api581):
+        if rows.any():
+            notices.add(level, message.format(where(rows)))
+
+
+def _mend(mechanism: str, api581: Constants) -> str:
+    if mechanism in IN_A_MEASURED_RATE:
+        return " A measured internal_corrosion_rate would cover it."
+    if mechanism in api581["cracking"]["severity"]:
+        return f" Give its susceptibility as {mechanism}."
+    return {
+        "brittle_fracture": " Give min_design_temperature, which rules it out if the steel is never colder.",
+        "hydrogen_attack": " For an item of equipment, give nelson_temperature.",
+        "embrittlement": " For an item of equipment, it takes pwht and lowest_temperature.",
+        "known_cracks": " Give the susceptibility of their mechanism, such as sulfide_cracking.",
+    }.get(mechanism, "")
+
+
+def _doubts(inputs: Columns, found: Likelihood, api581: Constants) -> Iterator[tuple[Level, str, Bools]]:
+    for name, rows in found.not_assessed.items():
+        text = f"Not assessed: {name.replace('_', ' ')}, which may apply on {{}}. total_df leaves it out."
+        yield "note" if name in ALWAYS_OPEN else "warning", text + _mend(name, api581), rows
+    known, co2, action = inputs.known, api581["co2"], found.plan.action
+    yield (
+        "warning",
+        "measured_wall has no date on {}, so it is taken as the wall at installation. Give measured_wall_date.",
+        known("measured_wall") & ~known("measured_wall_date"),
+    )
+    yield (
+        "warning",
+        "measured_wall_date has no measured_wall to go with it, or is from before installation, on {}. "
+        "Losses there count from installation.",
+        known("measured_wall_date") & ~known("measured_wall"),
+    )
+    yield (
+        "warning",
+        "measured_wall is over 1.25 times wall_thickness on {}. Check both, and their units.",
+        known("wall_thickness") & (inputs["measured_wall"] > 1.25 * inputs["wall_thickness"]),
+    )
+    yield (
+        "warning",
+        "The reading shows a loss of wall over twice as fast as the corrosion rates that are used on {}. "
+        "Give internal_corrosion_rate or external_corrosion_rate to match it.",
+        _outruns_rates(inputs, found),
+    )
+    yield (
+        "warning",
+        "tensile_strength is below smys on {}. Check both.",
+        inputs["tensile_strength"] < inputs["smys"],
+    )
+    yield (
+        "note",
+        "ili_date lowers no damage factor on {}. Give the run's grade in thinning_inspections, and measured_wall.",
+        known("ili_date") & inputs.choice("thinning_inspections").among("none"),
+    )
+    in_range = between(celsius(inputs["temperature"]), co2["temperature_c"][:: len(co2["temperature_c"]) - 1])
+    in_range &= between(found.steps["co2_ph"], co2["ph"][:: len(co2["ph"]) - 1])
+    yield (
+        "warning",
+        "The temperature or pH is outside the table of CO2 corrosion on {}, so the rate is that at the table's edge.",
+        found.applies["co2_corrosion"] & ~known("internal_corrosion_rate") & ~in_range,
+    )
+    corroded = np.any([found.looks_for[kind] for kind in ("internal", *PLACEMENTS.values())], axis=0)
+    unread, has_records = (
+        action.among("repair_or_replace") & corroded & ~found.measured,
+        known("wall_thickness", "installed"),
+    )
+    text = (
+        "Repair or replace, on {}, rests on estimated corrosion and on no reading of the wall. Measure first, and "
+        "give measured_wall with its date."
+    )
+    yield "warning", text, unread & has_records
+    # The label of a screening warns of the rest.
+    yield "note", text, unread & ~has_records
+    yield (
+        "note",
+        "On {}, new steel would miss a target too, so the plan says mitigate: lower the stress or the consequence, "
+        "or set targets that suit it.",
+        action.among("mitigate"),
+    )
+
+
+def _outruns_rates(inputs: Columns, found: Likelihood) -> Bools:
+    """Beyond the eighth of the wall that a mill may leave out."""
+    years = inputs.years_since("installed") - inputs.years_since("measured_wall_date")
+    lost_mm = 1000 * (0.875 * inputs["wall_thickness"] - inputs["measured_wall"])
+    rates = found.steps["internal_rate_mm_yr"] + np.nan_to_num(found.steps["external_rate_mm_yr"])
+    return inputs.known("wall_thickness", "installed", "measured_wall_date") & (lost_mm > 2 * rates * years)
+
+
+def compare_with_observed(found: Likelihood, length_m: Floats, api581: Constants, notices: Notices) -> None:
+    rate = 1000 * np.average(found.failures_per_yr, weights=length_m)
+    observed = api581["observed"]["corrosion_per_1000_km_yr"]
+
+    def short(value: float) -> str:
+        return np.format_float_positional(value, 2, fractional=False, trim="-")
+
+    notices.add(
+        "note",
+        f"API 581 was written for plants. Here it gives {short(rate)} failures per 1,000 km a year, which is "
+        f"{short(rate / observed)} times the {observed:g} that US gas transmission lines report from corrosion. "
+        "Use pof_per_km_yr to rank and to plan, and not as a forecast.",
+    )

@@ -1,0 +1,85 @@
+// The selected segment's API 581 likelihood and plan, as part of its details.
+import { chart } from "viewer/chart.js";
+import { element } from "viewer/dom.js";
+import { number } from "viewer/units.js";
+
+const RISK_UNIT = "m2/km/yr";
+const FACTORS = {
+  thinning: ["Inside", "internal"],
+  external: ["Outside", "external"],
+  cracking: ["Cracking"],
+  fatigue: ["Fatigue"],
+  total: ["Total"],
+};
+const TARGETS = {
+  wall: "Required wall",
+  risk: "Area risk",
+  cost_risk: "Financial risk",
+  damage_factor: "Damage factor",
+  interval: "Longest interval",
+};
+
+export const words = (names) => names.replaceAll("_", " ").replaceAll(",", ", ");
+
+/** Of a segment or an item of equipment. */
+export function workOf({ plan_action: action, inspection_grade: grade, inspect_by: due }, today) {
+  if (action === "none") return `No work by the plan date; next due on ${due}`;
+  const work = words(action).replace(/^./, (first) => first.toUpperCase());
+  return `${work}${grade ? ` at grade ${grade}` : ""} ${due === today ? "now" : `by ${due}`}`;
+}
+
+export function likelihood(facts, { overview, shown }) {
+  const { plan, as_of: today } = overview;
+  const row = (name, ...cells) =>
+    element(
+      "tr",
+      {},
+      element("th", { scope: "row" }, name),
+      cells.map((cell) => element("td", {}, cell)),
+    );
+  const table = (headings, rows) => {
+    const head = element(
+      "tr",
+      {},
+      element("td"),
+      headings.map((name) => element("th", { scope: "col" }, name)),
+    );
+    return element("table", { class: "holes" }, element("thead", {}, head), element("tbody", {}, rows));
+  };
+  const factors = Object.entries(FACTORS).map(([name, [title, side]]) => {
+    const [factor, rate] = [facts[`${name}_df`], facts[`damage.${side}_rate_mm_yr`] ?? null];
+    return row(
+      title,
+      rate !== null && shown.quantity(rate, "mm/yr"),
+      factor === null ? "not assessed" : number(factor),
+    );
+  });
+  const targets = Object.entries(TARGETS).map(([name, title]) => {
+    const day = facts[`reached.${name}`];
+    const governs = name === facts.governing_target && element("b", {}, " (governs)");
+    return day && row([title, governs], day === today ? "already" : day);
+  });
+  const [now, required] = ["current", "required"].map((wall) => shown.quantity(facts[`damage.${wall}_wall_mm`], "mm"));
+  const kinds = facts.inspect_for ? facts.inspect_for.split(",") : [];
+  const perDf = shown.converted(facts["curve.risk_per_df"], RISK_UNIT);
+  const [risk, planned] = ["total", "planned"].map((name) =>
+    facts[`curve.${name}_df`].split(" ").map((df) => perDf * df),
+  );
+  const target = shown.converted(facts["curve.target"], RISK_UNIT);
+  return [
+    element("p", { class: "lead" }, workOf(facts, today), kinds.length > 0 && `, for ${words(facts.inspect_for)}`, "."),
+    element(
+      "p",
+      {},
+      `The wall is ${facts.plan_basis === "measured" ? "put at" : "estimated, with no reading, at"} ${now}, and ${required} is required. `,
+      `Failures come to ${shown.quantity(facts.pof_per_km_yr, "/km/yr")}`,
+      facts.matrix_cell ? `: cell ${facts.matrix_cell}, ${words(facts.matrix_risk)} risk.` : ".",
+    ),
+    facts.not_assessed && element("p", {}, `Not assessed, and so left out: ${words(facts.not_assessed)}.`),
+    perDf > 0 &&
+      chart({ dates: plan.dates, risk, planned, target, due: facts.inspect_by, unit: shown.label(RISK_UNIT) }),
+    table(["Corrosion rate", "Damage factor"], factors),
+    table(["Target is reached"], targets),
+    kinds.map((kind) => plan.techniques[kind] && element("p", { class: "quiet" }, plan.techniques[kind])),
+  ];
+}

@@ -1,0 +1,111 @@
+"""The plan: neighbouring segments that need the same work in the same year, merged into stretches."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..models.api581.matrix import LEVELS
+from ..models.api581.planning import ACTIONS
+from ..models.api581.thinning import GRADES
+from ..models.columns import Constants
+from .records import significant
+
+STRETCH_COLUMNS = {
+    "stretch": "Its place in the order of work: by date, then the graver action, then the higher risk",
+    "route_id": "The route that it is part of",
+    "from_m": "Geodesic chainage of its start, in metres",
+    "to_m": "Geodesic chainage of its end, in metres",
+    "length_m": "Its length, with any short gaps that need no work",
+    "from_station": "The operator's station of its start",
+    "to_station": "The operator's station of its end",
+    "station_unit": "The unit of the stations",
+    "plan_action": "inspect, mitigate, or repair_or_replace",
+    "inspect_by": "The earliest date of its segments",
+    "governing_target": "The target that sets that date",
+    "inspection_grade": "The highest grade that any of its segments needs",
+    "inspect_for": "What the work is for",
+    "techniques": "Suitable ways to look for that",
+    "plan_basis": "estimated, unless every segment's wall rests on measurements",
+    "not_assessed": "Mechanisms that apply on any of it, and that the plan leaves out",
+    "total_df": "The highest total damage factor",
+    "matrix_risk": "The highest level in the risk matrix",
+    "area_risk_m2_per_yr": "The area risk of its segments, added up",
+    "segments": "How many segments need the work",
+    "segment_id": "The segment that is due first, and of those the one with the highest risk",
+    "start_longitude": "Of its start",
+    "start_latitude": "Of its start",
+    "end_longitude": "Of its end",
+    "end_latitude": "Of its end",
+}
+_READ = {*STRETCH_COLUMNS, "area_risk_m2_per_km_yr"}
+
+
+def techniques(kinds: str, grade: str | None, api581: Constants) -> str:
+    """In words, for the kinds of damage in an `inspect_for`."""
+    found = []
+    for kind in kinds.split(","):
+        if kind in api581["techniques"]:
+            covers = grade in GRADES and api581["coverage"].get(kind)
+            extent = f", over {covers[GRADES.index(str(grade))]}% of the suspect area" if covers else ""
+            found.append(f"{kind.replace('_', ' ').capitalize()}: {api581['techniques'][kind]}{extent}.")
+    return " ".join(found)
+
+
+def _working(part: gpd.GeoDataFrame) -> pd.DataFrame:
+    part = part[part["plan_action"] != "none"]
+    table = pd.DataFrame(part[[name for name in part.columns if name in _READ]])
+    for end, at in (("start", 0), ("end", -1)):
+        xy = shapely.get_coordinates(shapely.get_point(part.geometry.array, at))
+        table[f"{end}_longitude"], table[f"{end}_latitude"] = xy.T
+    return table
+
+
+def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataFrame:
+    """From all the segments, in their own order. A row for each stretch, the most pressing first."""
+    work = pd.concat(map(_working, parts), ignore_index=True)
+    if work.empty:
+        return pd.DataFrame(columns=[name for name in STRETCH_COLUMNS if "station" not in name])
+    alike = pd.concat([work["route_id"], work["plan_action"], work["inspect_by"].str[:4]], axis=1)
+    apart = work["from_m"] - work["to_m"].shift() > api581["planning"]["bridged_m"]
+    stretch = ((alike != alike.shift()).any(axis=1) | apart).cumsum().to_numpy() - 1
+    first = np.flatnonzero(np.diff(stretch, prepend=-1))
+    last = np.append(first[1:], len(work)) - 1
+    per_km = work["area_risk_m2_per_km_yr"].to_numpy()
+    lead = np.lexsort(
+        [-work["total_df"], -np.nan_to_num(per_km), pd.factorize(work["inspect_by"], sort=True)[0], stretch]
+    )
+
+    def highest(name: str, order: tuple[str, ...]) -> Any:
+        return np.array([*order, None])[np.maximum.reduceat(pd.Index(order).get_indexer(work[name]), first)]
+
+    def union(name: str) -> Any:
+        distinct = pd.DataFrame({"stretch": stretch, "names": work[name]}).drop_duplicates()
+        names: list[dict[str, None]] = [{} for _ in first]
+        for at, listed in zip(distinct["stretch"].tolist(), distinct["names"].tolist(), strict=True):
+            names[at] |= dict.fromkeys(filter(None, listed.split(",")))
+        return [",".join(each) for each in names]
+
+    table = work.iloc[lead[first]].reset_index(drop=True)
+    for name in table.columns:
+        if name.startswith(("from_", "start_", "to_", "end_")):
+            table[name] = work[name].to_numpy()[first if name.startswith(("from_", "start_")) else last]
+    table = table.assign(
+        length_m=(table["to_m"] - table["from_m"]).round(3),
+        inspection_grade=highest("inspection_grade", GRADES),
+        inspect_for=union("inspect_for"),
+        plan_basis=highest("plan_basis", ("measured", "estimated")),
+        not_assessed=union("not_assessed"),
+        total_df=np.maximum.reduceat(work["total_df"].to_numpy(), first),
+        matrix_risk=highest("matrix_risk", LEVELS),
+        area_risk_m2_per_yr=significant(np.add.reduceat(per_km * work["length_m"].to_numpy() / 1000, first)),
+        segments=last - first + 1,
+        gravity=pd.Index(ACTIONS).get_indexer(table["plan_action"]),
+    )
+    table = table.sort_values(["inspect_by", "gravity", "area_risk_m2_per_yr"], ascending=[True, False, False])
+    pairs = zip(table["inspect_for"].tolist(), table["inspection_grade"].tolist(), strict=True)
+    table = table.assign(stretch=np.arange(len(table)) + 1, techniques=[techniques(*pair, api581) for pair in pairs])
+    return table[[name for name in STRETCH_COLUMNS if name in table]].reset_index(drop=True)
