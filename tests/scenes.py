@@ -11,6 +11,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
@@ -102,3 +103,11 @@ def written(path, content):
 def with_types_of_empty_columns(found, expected):
     """A reader has nothing to tell the type of a column of nulls from."""
     return found.astype({name: expected[name].dtype for name in found if found[name].isna().all()})
+
+
+def variants_of(cases, shared, **options):
+    """A short route for each set of inputs: their segments, and their pieces."""
+    columns = pd.DataFrame(list(cases), index=range(len(cases)), dtype=object)
+    assessment = assess(frame(*(line(10, y=y) for y in range(len(cases))), **columns), set=shared, **options)
+    segments = assessment.segments
+    return segments, [assessment.explain(name)["pieces"][0] for name in segments.segment_id]

@@ -1,5 +1,6 @@
 """The columns of a register, and which method reads each. Most are the line's own inputs."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -108,7 +109,7 @@ def own_groups(model: Constants) -> dict[str, list[Field]]:
     """The inputs that only equipment has, or that mean something else for it."""
     api581 = model["api581"]
     return {
-        "Any item": _general(api581, registry(model)["placement"]),
+        "Any item": _general(api581, registry(model)),
         "Hydrogen attack and embrittlement": _hot_steel(),
         "The 2000 edition": [
             choice("inventory_category", "In place of inventory: from A, 500 lb, by tens to E",
@@ -121,13 +122,14 @@ def own_groups(model: Constants) -> dict[str, list[Field]]:
     }
 
 
-def _general(api581: Constants, placement: Field) -> list[Field]:
+def _general(api581: Constants, line: Mapping[str, Field]) -> list[Field]:
     design, planning = api581["design"], api581["planning"]
     return [
         choice("kind", "What it is. An exchanger is up to three items", EVENTS, aliases=("equipment_type", "type")),
         choice("edition", "Of API 581, for piping and vessels", ("2016", "2000"), otherwise="2016"),
         measure("chainage", "Geodesic distance from the start of its route", "length", "km", 0, 1e5),
-        replace(placement, default="above_ground"),
+        replace(line["diameter"], high=1000),
+        replace(line["placement"], default="above_ground"),
         measure("allowable_stress", "Allowable stress of the design code", "stress", "MPa", 5, 1000,
                 otherwise=f"from the yield and tensile strengths, up to {design['allowable_up_to_c']} degC"),
         measure("length", "Its length, for its volume", "length", "m", 0.01, 1e5,
