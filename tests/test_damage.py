@@ -76,6 +76,11 @@ def test_co2_with_the_norsok_exponent():
     assert slow["co2_shear_pa"] == pytest.approx(friction * density * 25 / 2, rel=1e-4)
 
 
+def test_carbon_dioxide_corrodes_unless_it_is_dry():
+    wet, dry = damage({}, {"free_water": "no"}, product="co2")
+    assert (wet["internal_rate_mm_yr"] > 10, dry["internal_rate_mm_yr"]) == (True, 0)
+
+
 def test_soil_side_rates_by_soil_protection_and_coating():
     soil = {"soil_texture": "silt", "soil_resistivity": "1500ohm-cm", "coating_type": "fbe", "cp_class": "none"}
     cases = [
@@ -111,6 +116,7 @@ def test_rates_in_air_and_under_insulation():
         ({"climate": "arid", "water_trap": "yes", "paint_quality": "medium"}, 0.05, 15),
         ({"climate": "severe", "paint_quality": "high", "coating_date": "2016-01-01"}, 0.254, 10),
         ({"temperature": "130degC"}, 0, 20),
+        ({"atmosphere": "chemical_marine", "exposure": "air_water"}, 0.254 * 2, 20),
         (insulated, 0.254 * 1.25 * 1.25, 20),
         (insulated | {"insulation_type": "foam_glass", "insulation_condition": "good"}, 0.254 * 0.75 * 0.75, 20),
     ]
@@ -129,7 +135,7 @@ def test_cracking_from_the_environment_and_from_a_susceptibility():
     soft = sour | {"hardness": 180, "pwht": "yes"}
     looked = {"cracking_inspections": "B", "cracking_inspection_date": "2022-01-01"}
     cases = [
-        # High severity: hardness 220 as welded is medium for sulfide cracking, and seamless pipe medium for HIC.
+        # In this water, a hardness of 220 and seamless pipe both make the susceptibility medium.
         (sour, 10 * 20**1.1),
         (sour | {"hardness": 250}, 100 * 20**1.1),
         (soft, 1 * 20**1.1),
@@ -138,6 +144,7 @@ def test_cracking_from_the_environment_and_from_a_susceptibility():
         (soft | {"cracks_found": "yes"} | looked, 100 * 20**1.1),
         ({"amine_cracking": "low"}, 10 * 20**1.1),
         ({"caustic_cracking": "high"}, 5000),
+        ({"caustic_cracking": "high"} | looked | {"cracking_inspections": "A 5B"}, 5 * 4**1.1),
         (sour | {"free_water": "no"}, 0),
     ]
     found = segments(*(case for case, _ in cases), coating_type="fbe")
@@ -183,6 +190,9 @@ def test_hot_spots_and_monitoring_scale_thinning():
         ({"steel_type": "austenitic"}, "soil_side", "external_df"),
         ({"product": "hydrogen"}, "hydrogen_embrittlement", None),
         ({"contains": "acid"}, "acid_corrosion", None),
+        ({"product": "caustic"}, "caustic_cracking", "cracking_df"),
+        ({"water_ph": 2}, "acid_corrosion", None),
+        ({"fatigue_cycles": 1e7}, "pressure_fatigue", "fatigue_df"),
         ({"internal_lining": "yes"}, "lining", None),
         ({"min_design_temperature": "20degC"}, "brittle_fracture", None),
     ],

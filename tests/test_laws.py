@@ -179,3 +179,84 @@ def test_no_nan_or_infinity_reaches_a_file(tmp_path_factory, seed):
             assert not {"NaN", "nan", "Infinity", "inf"} & set(
                 path.read_text().replace(",", " ").replace(":", " ").split()
             )
+
+
+def worn_pipes(seed, count=60):
+    """Random answers to all that the damage factors read."""
+    random = np.random.default_rng(seed)
+    answers = {
+        "wall_thickness": ["4mm", "6mm", "10mm", "20mm"],
+        "maop": ["10bar", "40bar", "70bar"],
+        "installed": ["1960-01-01", "1995-05-05", "2012-01-01", "2024-01-01"],
+        "internal_corrosion_rate": [None, "0mm/yr", "0.03mm/yr", "0.3mm/yr"],
+        "co2_fraction": [None, None, "0.01%"],
+        "coating_date": [None, "2010-01-01", "2024-06-01"],
+        "thinning_inspections": ["none", "D", "BC", "AA"],
+        "cracking_inspections": ["none", "D", "B"],
+        "cracking_inspection_date": ["2024-02-01"],
+        "amine_cracking": [None, None, "low"],
+        "risk_target": [None, "30m2/km/yr"],
+        **{
+            name: FIELDS[name].choices
+            for name in ("grade", "placement", "cp_class", "coating_type", "soil_texture", "paint_quality", "climate")
+        },
+    }
+    cases = {name: [each[at] for at in random.integers(len(each), size=count)] for name, each in answers.items()}
+    return pd.DataFrame(cases, dtype=object)
+
+
+def assessed(pipes, **options):
+    route = frame(*(line(10, y=y) for y in range(len(pipes))), **pipes.reset_index(drop=True))
+    return assess(route, set={"maop": None}, **options)
+
+
+@given(seeds)
+@settings(max_examples=6)
+def test_a_damage_factor_never_falls_with_age(seed):
+    pipes, names = worn_pipes(seed), ["thinning_df", "external_df", "cracking_df", "total_df"]
+    years = ("2026-01-01", "2026-01-02", "2030-01-02", "2032-06-01", "2045-01-01", "2120-01-01")
+    factors = np.array([assessed(pipes, as_of=day).segments[names].fillna(0) for day in years])
+    assert (np.diff(factors, axis=0) >= 0).all()
+    assert (factors[-1] > factors[0]).any(axis=0).all()
+
+
+@given(seeds)
+@settings(max_examples=5)
+def test_an_inspection_of_grade_e_changes_nothing(seed):
+    pipes = worn_pipes(seed)
+    grades = pipes[["thinning_inspections", "cracking_inspections"]]
+    with_e = pipes.assign(**grades.replace("none", "") + "E")
+    pd.testing.assert_frame_equal(assessed(with_e).segments, assessed(pipes).segments)
+
+
+@given(seeds)
+@settings(max_examples=3)
+def test_risk_meets_its_target_on_the_due_date(seed):
+    """It is under the target on the day before, and on the day it is over by no more than a day's growth."""
+    pipes = worn_pipes(seed).assign(df_target=1e6, max_interval="100yr", risk_target="5m2/km/yr")
+    first = assessed(pipes).segments
+    due = first[(first.governing_target == "risk") & (first.due_in_yr > 0)].inspect_by[:4]
+    assert len(due)
+    for row, day in pd.to_datetime(due).items():
+        before, on = (
+            assessed(pipes[row : row + 1], as_of=(day - pd.Timedelta(days=back)).date()).segments.iloc[0]
+            for back in (1, 0)
+        )
+        assert before.area_risk_m2_per_km_yr <= 5 <= on.area_risk_m2_per_km_yr
+
+
+@given(seeds, st.floats(20, 3000))
+@settings(max_examples=4)
+def test_the_total_probability_does_not_depend_on_the_cutting(tmp_path_factory, seed, length):
+    route, options = world(seed, tmp_path_factory.mktemp("world"))
+    cuts = np.sort(np.random.default_rng(seed).uniform(0, route.length, 9))
+    events = worn_pipes(seed, 8).assign(**{"from": cuts[:-1], "to": cuts[1:]})
+    found = []
+    for cutting in ({}, {"max_length": length}, {"fixed_length": length}):
+        assessment = assess(frame(route), events=events, **options, **cutting)
+        segments = assessment.segments
+        found += [
+            segments.pof_per_km_yr @ segments.length_m / 1000,
+            assessment.summary["likelihood"]["failures_per_yr"],
+        ]
+    assert found == pytest.approx([found[0]] * 6, rel=1e-5)

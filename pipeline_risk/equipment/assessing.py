@@ -22,11 +22,13 @@ from ..models.api581.bundle import Runs
 from ..models.api581.relief_life import Result
 from ..models.columns import Columns, Constants, Origin, taken
 from ..reading import read_network
-from . import findings
 from .assessment import EquipmentAssessment
 from .completion import check_needs, columns_of, fit_bundle, impossible, method_of, protected_by
 from .document import document_of, entries_of
 from .fields import METHODS, SITE_WIDE, equipment_fields, read_by
+from .findings.bundles import of_bundles
+from .findings.containers import of_containers, of_edition_2000
+from .findings.relief_devices import of_relief_devices
 from .history import apply_inspections, bundle_runs, check_history, label, relief_results
 from .placing import attach_layers, locate
 from .register import HISTORY, Item, Row, items_of, read_rows
@@ -152,7 +154,7 @@ def run_register(study: Study, model: Model, routes: Routes | None, notices: Not
 
             rest = (constants, where, notices)
             if method == "bundle":
-                found = findings.of_bundles(own, [runs[item.tag] for item in group], *rest)
+                found = of_bundles(own, [runs[item.tag] for item in group], *rest)
             elif method == "relief_device":
                 pairs = [(at, host) for at, item in enumerate(group) for host in protects[item.tag] or [item]]
                 hosts = taken(inputs, np.array([row_of[host.tag] for _, host in pairs]))
@@ -161,9 +163,9 @@ def run_register(study: Study, model: Model, routes: Routes | None, notices: Not
                     hosts,
                     [host.tag * (host is not group[at]) for at, host in pairs],
                 )
-                found = findings.of_relief_devices(own, [results[item.tag] for item in group], named, *rest)
+                found = of_relief_devices(own, [results[item.tag] for item in group], named, *rest)
             else:
-                found = (findings.of_containers if method == "api581_2016" else findings.of_edition_2000)(own, *rest)
+                found = (of_containers if method == "api581_2016" else of_edition_2000)(own, *rest)
             entries |= entries_of(group, method, own, found, read[method], parser, constants)
             _report_inputs(group, own, read[method], notices)
     rejected = [*(item for item in items if item.faults), *register.strays]
@@ -179,6 +181,8 @@ def _report_inputs(group: list[Item], inputs: Columns, read: set[str], notices: 
         for name, origin in item.origins.items():
             if origin == Origin.COLUMN and name not in read:
                 unused.setdefault(name, []).append(item.tag)
+    for doubt in dict.fromkeys(doubt for item in group for doubt in item.doubts):
+        notices.add("warning", doubt.format(listing((item.tag for item in group if doubt in item.doubts), 5)))
     for name, tags in unused.items():
         notices.add("note", f"{name} takes no part in the method for {listing(tags, 5)}.")
     if "population" in read and (blind := np.flatnonzero(inputs.origins["population"] == Origin.ASSUMED)).size:

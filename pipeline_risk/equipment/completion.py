@@ -13,7 +13,7 @@ from ..inputs.filling import follow, forget, put
 from ..inputs.values import Parser
 from ..models import weibull
 from ..models.api581.bundle import Runs
-from ..models.api581.relief import estimated_capacity_kg_s
+from ..models.api581.relief import estimated_capacity_kg_s, pressure_input
 from ..models.api581.screening import screen
 from ..models.api581.station import item_contents
 from ..models.api581_2000.consequence import outside_the_method
@@ -62,6 +62,10 @@ def protected_by(device: Item, by_tag: dict[str, Item], parser: Parser) -> list[
     for name in _OF_THE_PROTECTED if found else ():
         if name in found[0].values and device.origins.get(name, Origin.ABSENT) <= Origin.SETTING:
             device.values[name], device.origins[name] = found[0].values[name], Origin.DERIVED
+    for name in (*_ONLY_WITHOUT_PROTECTS, "toxic", "toxic_fraction", "volume", "component_mass") if found else ():
+        if device.origins.get(name) == Origin.COLUMN and name != "protected_damage":
+            del device.values[name], device.origins[name]
+            device.doubts.append(f"{name} is not used for {{}}, which takes it from the item that it protects.")
     return found
 
 
@@ -141,6 +145,9 @@ def _defaults(inputs: Columns, model: Constants, device: Bools) -> None:
     follow(inputs, "capacity", estimated_capacity_kg_s(inputs, model), False)
     large = tidy(inputs["inlet_size"] / INCH_M) >= leak["large_from_in"]
     follow(inputs, "repair_cost", np.array(leak["repair_usd"], float)[1 * large], False)
+    for case in api581["relief_demands"]:
+        # Its value depends on the item that is protected.
+        follow(inputs, pressure_input(case), np.nan, False, device & inputs.choice("demand_cases").has(case))
     put(inputs, "edition", 0, Origin.DERIVED, ~inputs.known("edition"))
 
 

@@ -18,7 +18,7 @@ from ..models.columns import Columns, Constants, Origin
 from ..results.plan import techniques
 from ..results.records import significant
 from ..results.workings import tidied
-from .findings import Findings
+from .findings.parts import Findings
 from .properties import ITEM_PROPERTIES
 from .register import Item, Row
 

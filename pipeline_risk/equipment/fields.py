@@ -62,7 +62,7 @@ _IN_2000 = (
     "steel_type", "joint_efficiency", "allowable_stress", "min_wall", "measured_wall", "measured_wall_date",
     "min_design_temperature", "lowest_temperature", "internal_corrosion_rate", "thinning_inspections", "hot_spots",
     "free_water", "contains", "co2_fraction", "water_ph", "flow_velocity", "glycol_fraction", "inhibitor_efficiency",
-    "placement", "last_inspected", "max_interval", "plan_date",
+    "placement", "cracks_found", "last_inspected", "max_interval", "plan_date",
 )  # fmt: skip
 
 

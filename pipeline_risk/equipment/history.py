@@ -1,6 +1,7 @@
 """What an item's history says: its inspections and readings, a bundle's runs, and a relief device's tests."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..models.api581.relief_life import MODES, Result
 from ..models.columns import Origin
 from ..models.conversions import YEAR_DAYS
 from .fields import CONTAINERS, EVENTS
+from .readings import apply_readings
 from .register import Item, Row
 
 _TAKES = {
@@ -24,8 +26,6 @@ _NEEDS_ONE_OF = {
     "cracking": (("effectiveness",),),
     "test": (("effectiveness",), ("pop_test", "leak_test")),
 }
-_RATE_YEARS = 1
-"""Readings that are closer than this give no rate, since their scatter would swamp it. Ours."""
 
 
 def label(row: Row, name: str, parser: Parser) -> str | None:
@@ -43,7 +43,7 @@ def check_history(item: Item, kind: str, parser: Parser) -> None:
     renewals = ("restart", "overhaul", "replaced")
     item.history.sort(key=lambda row: (row.values.get("date", 0), label(row, "event", parser) in renewals))
     seen: dict[object, Row] = {}
-    for row in item.history:
+    for row in item.history if kind not in CONTAINERS else ():
         if "date" in row.values and (first := seen.setdefault(tuple(sorted(row.values.items())), row)) is not row:
             item.fail(f"its history, {row.place}: it repeats {first.place}, and would count twice. Keep one.")
 
@@ -74,16 +74,20 @@ def _since_replaced(item: Item, parser: Parser) -> list[Row]:
 
 
 def apply_inspections(item: Item, parser: Parser) -> None:
-    """With two readings, the rate is the higher of that since the first and that since the one before the last."""
+    """The rows of one day, such as one for each point that was measured, are one inspection."""
     rows = _since_replaced(item, parser)
     for event in EVENTS[CONTAINERS[0]][:3]:
-        graded = [row for row in rows if label(row, "event", parser) == event and "effectiveness" in row.values]
-        grades = [str(label(row, "effectiveness", parser)) for row in graded]
+        graded = [
+            (row.values["date"], str(label(row, "effectiveness", parser)))
+            for row in rows
+            if label(row, "event", parser) == event and "effectiveness" in row.values
+        ]
+        grades = dict(sorted(graded, reverse=True))
         if graded or (rows is not item.history and f"{event}_inspections" in item.values):
             name = f"{event}_inspections"
-            item.offer(name, parser.code(name, "".join(sorted(grades)) or "none"), Origin.EVENT)
-        if event == "cracking" and (sound := [row for row, grade in zip(graded, grades, strict=True) if grade <= "C"]):
-            item.offer("cracking_inspection_date", sound[-1].values["date"], Origin.EVENT)
+            item.offer(name, parser.code(name, "".join(sorted(grades.values())) or "none"), Origin.EVENT)
+        if event == "cracking" and (sound := [day for day, grade in grades.items() if grade <= "C"]):
+            item.offer("cracking_inspection_date", max(sound), Origin.EVENT)
     # The longest interval is for the wall, which a look at the paint does not show.
     looks = [row for row in rows if "measured_wall" in row.values or label(row, "event", parser) == "thinning"]
     if dates := [
@@ -93,22 +97,13 @@ def apply_inspections(item: Item, parser: Parser) -> None:
     ]:
         item.offer("last_inspected", max(*dates, item.values.get("last_inspected", 0)), Origin.EVENT)
 
-    readings = [(row.values["date"], row.values["measured_wall"]) for row in rows if "measured_wall" in row.values]
-    if not readings:
-        return
-    if "measured_wall" in item.values and item.values.get("measured_wall_date", -1) >= item.values.get("installed", 0):
-        readings.append((item.values["measured_wall_date"], item.values["measured_wall"]))
-    # Of one day's readings, the thinnest counts.
-    *earlier, (day, wall) = sorted(dict(sorted(readings, reverse=True)).items())
-    item.offer("measured_wall", wall, Origin.EVENT)
-    item.offer("measured_wall_date", day, Origin.EVENT)
-    rates = [(before - wall) * YEAR_DAYS / (day - then) for then, before in earlier if day - then >= 365 * _RATE_YEARS]
-    if (
-        rates
-        and (rate := max(rates[0], rates[-1])) > 0
-        and item.origins.get("internal_corrosion_rate") != Origin.COLUMN
-    ):
-        item.offer("internal_corrosion_rate", rate, Origin.EVENT)
+    by_steel: list[list[tuple[float, float]]] = [[]]
+    for row in item.history:
+        if label(row, "event", parser) == "replaced":
+            by_steel.append([])
+        elif "measured_wall" in row.values:
+            by_steel[-1].append((row.values["date"], row.values["measured_wall"]))
+    apply_readings(item, by_steel)
 
 
 def bundle_runs(item: Item, parser: Parser) -> Runs:
@@ -116,6 +111,9 @@ def bundle_runs(item: Item, parser: Parser) -> Runs:
     start, running, failures, survivals = item.values["installed"], True, [], []
     for row in item.history:
         event, day = label(row, "event", parser), row.values.get("date")
+        if start < (renewed := item.values.get("last_overhaul", 0)) < (day or 0):
+            survivals += [(renewed - start) / YEAR_DAYS] * running
+            start, running = renewed, True
         years = row.values.get("run_length") or ((day or start) - start) / YEAR_DAYS
         if event == "failure" and years <= 0:
             item.fail(f"its history, {row.place}: it fails on the day that its run starts. Give run_length.")
@@ -134,21 +132,38 @@ def bundle_runs(item: Item, parser: Parser) -> Runs:
 
 
 def relief_results(item: Item, parser: Parser) -> dict[str, list[Result]]:
-    """By mode. A test's age counts from the overhaul before it."""
-    rows, found = _since_replaced(item, parser), {mode: list[Result]() for mode in MODES}
-    start, given = item.values["installed"], item.values.get("last_overhaul", 0)
-    forgets = label(item, "test_history", parser) == "since_overhaul"
-    for row in rows:
-        if start < given < row.values["date"]:
-            start = given
-        age, grade = (row.values["date"] - start) / YEAR_DAYS, str(label(row, "effectiveness", parser))
-        opened = "fail" if label(row, "plugged", parser) == "yes" else label(row, "pop_test", parser)
-        for mode, result in zip(MODES, (opened, label(row, "leak_test", parser)), strict=True):
-            if result and not (forgets and row.values["date"] <= given):
-                found[mode].append(Result(age, grade, result == "pass"))
-        if label(row, "event", parser) == "overhaul" or label(row, "overhauled", parser) == "yes":
-            start = row.values["date"]
+    """By mode. A test's age counts from the overhaul before it, and of one day's tests the worst counts.
+
+    A failed pop test that no overhaul or later pass has put right stays with the item, as its own pop_test.
+    """
+    found = {mode: list[Result]() for mode in MODES}
+    rows, start, given = _since_replaced(item, parser), item.values["installed"], item.values.get("last_overhaul", 0)
+    forgets, failing = label(item, "test_history", parser) == "since_overhaul", set[str]()
+    for day, of_day in groupby(rows, lambda row: row.values["date"]):
+        tests = list(of_day)
+        start = given if start < given < day else start
+        for mode in MODES:
+            if results := [result for row in tests if (result := _result(row, mode, parser))]:
+                good, grade = min(results)
+                failing = failing - {mode} if good else failing | {mode}
+                if not (forgets and day <= given):
+                    found[mode].append(Result((day - start) / YEAR_DAYS, grade, good))
+        if any(label(row, "event", parser) == "overhaul" or label(row, "overhauled", parser) == "yes" for row in tests):
+            start, failing = day, set()
             found = {mode: [] for mode in MODES} if forgets else found
+        failing = failing if day > given else set()
     if start > given:
         item.offer("last_overhaul", start, Origin.EVENT if start > item.values["installed"] else Origin.COLUMN)
+    if "open" in failing:
+        item.offer("pop_test", parser.code("pop_test", "fail"), Origin.EVENT)
+        item.doubts.append("The last pop test of {} failed, and no overhaul is recorded since, so it is due now.")
+    elif failing:
+        item.doubts.append("The last leak test of {} failed, and no overhaul is recorded since. It may be leaking.")
     return found
+
+
+def _result(row: Row, mode: str, parser: Parser) -> tuple[bool, str] | None:
+    """Whether it passed, and its grade."""
+    plugged = mode == "open" and label(row, "plugged", parser) == "yes"
+    result = "fail" if plugged else label(row, "pop_test" if mode == "open" else "leak_test", parser)
+    return None if result is None else (result == "pass", str(label(row, "effectiveness", parser)))

@@ -38,7 +38,7 @@ _LEADING = {
     "matrix_risk": PROPERTIES["matrix_risk"].description,
     "plan_action": PROPERTIES["plan_action"].description,
     "inspect_by": PROPERTIES["inspect_by"].description,
-    "governing_target": "That target: wall, risk, cost_risk, damage_factor or interval; in 2000, matrix or half_life",
+    "governing_target": "As for a segment; or failed_test for a relief device; or matrix or half_life in 2000",
     **{name: PROPERTIES[name].description for name in ("inspection_grade", "inspect_for")},
     "techniques": "Suitable ways to look for that",
     "plan_basis": PROPERTIES["plan_basis"].description,

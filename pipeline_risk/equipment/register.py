@@ -11,7 +11,7 @@ import pandas as pd
 from pipeline_risk_layers.files.identity import PathLike, existing, hash_files
 from pipeline_risk_layers.files.numbers import decimal_mark, is_unknown
 from pipeline_risk_layers.files.request import Request
-from pipeline_risk_layers.files.tables import Table, key, read_table, read_tables
+from pipeline_risk_layers.files.tables import Table, filled_sheets, key, read_table, read_tables
 from pipeline_risk_layers.joining import id_text
 from pipeline_risk_layers.problems import InputError, Notices, listing, nearest
 
@@ -21,6 +21,7 @@ from ..models.columns import Origin
 from .fields import TEXTS
 
 MOST_ROWS = 50_000
+GUIDE_SHEET = "Guide"
 
 HISTORY = ("date", "event", "effectiveness", "pop_test", "leak_test", "overhauled", "plugged", "run_length")
 """The columns that only a row of history has. It may have measured_wall too."""
@@ -59,6 +60,8 @@ class Row:
 class Item(Row):
     history: list[Row] = field(default_factory=list)
     origins: dict[str, Origin] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    """Warnings, each with a place for the tags that it holds for."""
 
     def offer(self, name: str, value: float, origin: Origin) -> None:
         """The most local value wins."""
@@ -83,6 +86,9 @@ def read_rows(
         path = existing(source)
         name, sha256 = path.name, hash_files(path)
         tables = read_tables(path, name, _is_header, request.encoding, notices, keep_ragged=True)
+        read = {GUIDE_SHEET, *(table.sheet for table in tables)}
+        for sheet in (sheet for sheet in filled_sheets(path, name) if sheet not in read):
+            notices.add("warning", f"{name}: sheet '{sheet}' was not read, since it has no header row with {needs}.")
     if not tables:
         raise InputError(f"{name}: found no header row with {needs}. `pipeline-risk equipment --template` writes one.")
     if (count := sum(len(table.rows) for table in tables)) > MOST_ROWS:

@@ -13,7 +13,7 @@ from ..inputs.model_file import built_in_constants
 from ..results.folder import write_all
 from ..results.formats.sheets import opened
 from .fields import CONTAINERS, METHODS, TEXTS, equipment_fields, read_by
-from .register import HISTORY
+from .register import GUIDE_SHEET, HISTORY
 
 _PLACES = ["route_id", "chainage_km"]
 
@@ -60,7 +60,7 @@ def _write_workbook(path: Path) -> None:
                     "history" if name in HISTORY else ", ".join(method for method in METHODS if name in read[method])
                 )
                 guide.append([name, field.description, field.takes, field.fallback, users])
-        book.table("Guide", ["heading", "meaning", "takes", "if missing", "read by"], guide, [28, 80, 50, 44, 46])
+        book.table(GUIDE_SHEET, ["heading", "meaning", "takes", "if missing", "read by"], guide, [28, 80, 50, 44, 46])
 
 
 def write_template(path: Path) -> None:

@@ -19,7 +19,8 @@ from .values import Parser
 
 _OVERRULERS = {
     Origin.ABSENT: "more local answers",
-    Origin.DERIVED: "other evidence, such as the surroundings",
+    Origin.ASSUMED: "other evidence",
+    Origin.DERIVED: "other evidence, such as the surroundings or the pipe's own history",
     Origin.LAYER: "a layer",
     Origin.COLUMN: "a route column",
     Origin.EVENT: "the event table",
@@ -36,6 +37,13 @@ _ALSO_READ_BY = {
     "protected_area": ["environment"],
     "coating_type": ["mechanical_corrosion"],
 }
+_BEHIND_A_RATE = {
+    "internal_corrosion_rate": ("product_corrosivity", "co2_fraction", "free_water"),
+    "external_corrosion_rate": (
+        "cathodic_protection", "pipe_to_soil", "cp_class", "dc_rail", "foreign_lines", "soil_corrosivity",
+        "soil_resistivity", "soil_texture", "coating_type", "placement", "climate", "water_trap",
+    ),
+}  # fmt: skip
 
 
 def distance(metres: float) -> str:
@@ -91,6 +99,12 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
         "ili_coverage earns no credit without ili_date": (inputs["ili_coverage"] > 0) & ~inputs.known("ili_date"),
         "ili_date earns no credit without ili_coverage": inputs.known("ili_date") & ~inputs.known("ili_coverage"),
         "test_date earns no credit without test_pressure": inputs.known("test_date") & ~inputs.known("test_pressure"),
+        "Inspections of the whole line count in full for newer pipe, so give it thinning_inspections of its own": (
+            (inputs.origins["installed"] == Origin.EVENT)
+            & (inputs["installed"] > inputs["installed"].min())
+            & (inputs.origins["thinning_inspections"] < Origin.EVENT)
+            & ~inputs.choice("thinning_inspections").among("none")
+        ),
         "fitting_rating is below maop": tidy(inputs["fitting_rating"] / inputs["maop"]) < 1,
         "Blowdown earns no credit, since it needs isolation A or B": (
             inputs.choice("mitigation").among("blowdown") & inputs.choice("isolation").among("C")
@@ -141,6 +155,13 @@ def report_overruled(
                     "warning" if (source.origin > inputs.origins[name][lost]).any() else "note",
                     f"{name} is given, so on {places.length(lost)} it takes no account of {source.field} from the "
                     f"{source.label}.",
+                )
+        for rate in (rate for rate, behind in _BEHIND_A_RATE.items() if source.field in behind):
+            if (lost := inputs.known(rate) & (origins == source.origin) & (origins > inputs.origins[rate])).any():
+                notices.add(
+                    "warning" if source.origin == Origin.EVENT else "note",
+                    f"{rate} is given, so on {places.length(lost)} the damage factors take no account of "
+                    f"{source.field} from the {source.label}. Give that part a rate of its own.",
                 )
 
 

@@ -27,10 +27,13 @@ def complete_damage(inputs: Columns, parser: Parser, model: Constants) -> None:
     _dates(inputs, parser, api581["planning"])
     ksi = 1000 * PSI_PA
     tensile = ksi * np.interp(inputs["smys"] / ksi, api581["steel"]["yield_ksi"], api581["steel"]["tensile_ksi"])
-    follow(inputs, "tensile_strength", np.maximum(tensile, inputs["smys"]), inputs.known("smys"))
+    tensile, other_steel = np.maximum(tensile, inputs["smys"]), _more_local(inputs, "tensile_strength", "grade", "smys")
+    put(inputs, "tensile_strength", tensile, Origin.DERIVED, other_steel & (tensile < inputs["tensile_strength"]))
+    follow(inputs, "tensile_strength", tensile, inputs.known("smys"))
     per_km = api581["planning"]["risk_m2_per_yr"] * 1000 / inputs["reference_length"]
     follow(inputs, "risk_target", per_km, False, np.isnan(inputs["risk_target"]))
 
+    follow(inputs, "co2_fraction", 1, True, inputs.choice("product").among("carbon_dioxide"))
     has_co2 = is_carbon_steel(inputs) & (inputs["co2_fraction"] > 0)
     # With CO2 given, its rate stands alone, unless the product is said to be corrosive too.
     by_product = inputs.looked_up("product_corrosivity", api581["assumed_rate"]) / 1000
@@ -42,7 +45,12 @@ def complete_damage(inputs: Columns, parser: Parser, model: Constants) -> None:
     local, general = (parser.code("thinning_type", name) for name in ("local", "general"))
     follow(inputs, "thinning_type", np.where(buried | wet_co2, local, general), buried | wet_co2)
     _buried(inputs, parser, api581["soil"], buried)
+    _above_ground(inputs, parser)
     _forget_unused(inputs, model, buried, wet_co2)
+
+
+def _more_local(inputs: Columns, than: str, *names: str) -> Bools:
+    return np.max([inputs.origins[name] for name in names], axis=0) > inputs.origins[than]
 
 
 def _dates(inputs: Columns, parser: Parser, rules: Constants) -> None:
@@ -51,11 +59,20 @@ def _dates(inputs: Columns, parser: Parser, rules: Constants) -> None:
     follow(inputs, "installed", np.fmin.reduce(records, initial=assumed), False)
     installed = inputs["installed"]
     # What is older than the pipe was of the pipe that it replaced.
-    put(inputs, "measured_wall", np.nan, Origin.ABSENT, inputs["measured_wall_date"] < installed)
-    put(inputs, "cracking_inspection_date", np.nan, Origin.ABSENT, inputs["cracking_inspection_date"] < installed)
-    put(inputs, "coating_date", installed, Origin.DERIVED, inputs["coating_date"] < installed)
-    put(inputs, "last_inspected", installed, Origin.DERIVED, inputs["last_inspected"] < installed)
     inspected = np.fmax(inputs["measured_wall_date"], inputs["ili_date"])
+    unseen = np.fmax(inspected, inputs["last_inspected"]) < installed
+    for name, rows in {
+        "thinning_inspections": unseen,
+        "external_inspections": unseen & inputs.choice("placement").among("buried"),
+        "cracking_inspections": inputs["cracking_inspection_date"] < installed,
+    }.items():
+        put(inputs, name, parser.code(name, "none"), Origin.DERIVED, rows & inputs.known(name))
+    for name in ("cracking_inspection_date", "coating_date", "last_inspected"):
+        put(inputs, name, installed, Origin.DERIVED, inputs[name] < installed)
+    thinner = _more_local(inputs, "measured_wall", "wall_thickness") & (
+        inputs["wall_thickness"] < inputs["measured_wall"]
+    )
+    put(inputs, "measured_wall", np.nan, Origin.ABSENT, thinner | (inputs["measured_wall_date"] < installed))
     follow(inputs, "last_inspected", np.fmax(inspected, installed), ~np.isnan(inspected))
     for name in ("measured_wall_date", "coating_date", "cracking_inspection_date"):
         follow(inputs, name, installed, False)
@@ -78,10 +95,23 @@ def _buried(inputs: Columns, parser: Parser, rules: Constants, buried: Bools) ->
     }
     codes = [parser.code("cp_class", name) for name in classes]
     found = np.select(list(classes.values()), codes, parser.code("cp_class", "partial"))
-    # A class for the whole line cannot hide a place where the protection is known to fail.
-    failing = protection.among("none") & (inputs.origins["cp_class"] == Origin.SETTING)
-    put(inputs, "cp_class", found, Origin.DERIVED, failing & (found < inputs["cp_class"]))
+    # A given class cannot hide worse evidence that is as local as itself.
+    origins, given = inputs.origins, inputs.origins["cp_class"]
+    doubted = ~protection.among("adequate") & (
+        np.maximum(origins["cathodic_protection"], origins["pipe_to_soil"]) >= given
+    )
+    unprotected = inputs.choice("cp_class").among("none", "partial")
+    doubted |= stray & unprotected & (np.maximum(origins["dc_rail"], origins["foreign_lines"]) >= given)
+    put(inputs, "cp_class", found, Origin.DERIVED, doubted & (found < inputs["cp_class"]))
     follow(inputs, "cp_class", found, inputs.known("cathodic_protection"))
+
+
+def _above_ground(inputs: Columns, parser: Parser) -> None:
+    """Answers that were given for the index model, where they are worse than the defaults here."""
+    harsh = inputs.known("atmosphere") & inputs.choice("atmosphere").among("chemical_marine", "chemical_humid")
+    follow(inputs, "climate", parser.code("climate", "severe"), True, harsh)
+    wetted = inputs.known("exposure") & inputs.choice("exposure").among("air_water", "ground_air")
+    follow(inputs, "water_trap", parser.code("water_trap", "yes"), True, wetted)
 
 
 def _forget_unused(inputs: Columns, model: Constants, buried: Bools, wet_co2: Bools) -> None:

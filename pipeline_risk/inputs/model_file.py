@@ -156,6 +156,8 @@ def _api581_divisors(api581: Constants) -> dict[str, float]:
         "relief": {name: relief[name] for name in ("open_shape", "leak_shape", "closed_discharge", "soft_seat")},
         "planning": {name: api581["planning"][name] for name in ("plan_years", "risk_m2_per_yr")},
         "observed": api581["observed"],
+        "co2": {name: api581["co2"][name] for name in ("shear_reference_pa", "shear_pa")},
+        "co2.viscosity_cp": api581["co2"]["viscosity_cp"],
     }
     return {f"{place}.{name}": np.min(value) for place, table in tables.items() for name, value in table.items()}
 
@@ -190,6 +192,15 @@ def _faults(model: Constants) -> Iterator[str]:
         "surroundings.population.least_covered_share": surroundings["population"]["least_covered_share"],
     }
     yield from (f"{name} is a fraction, and must be 1 at most." for name, value in shares.items() if value > 1)
+    sour = api581["wet_h2s"]
+    for name, (values, most) in {
+        "planning.plan_years": (api581["planning"]["plan_years"], 40),
+        "planning.assumed_age_years": (api581["planning"]["assumed_age_years"], 150),
+        "wet_h2s.environment": (sour["environment"], 2),
+        **{f"wet_h2s.{name}": (list(sour[name].values()), 3) for name in ("sulfide", "hic")},
+    }.items():
+        if np.max(values) > most or (name.startswith("wet") and np.array(values).dtype.kind != "i"):
+            yield f"api581.{name} must be {'whole numbers of ' * name.startswith('wet')}{most} at most."
     for edition in ("api581", "api581_2000"):
         for row, levels in model[edition]["matrix"].items():
             for level in sorted(set(levels) - set(LEVELS)):

@@ -23,8 +23,11 @@ def likelihood_properties(scored: Scored) -> dict[str, NDArray[Any]]:
     plan, per_km_yr, soonest = found.plan, found.failures_per_yr, scored.worst["plan"]
     cell = scored.worst_by([-found.level.codes, -np.nan_to_num(per_km_yr * area_m2)])
 
-    def last(choice: Choice) -> NDArray[Any]:
-        return Choice.of(choice.labels, scored.highest(choice.codes.astype(float))).names()
+    def last(choice: Choice, unless: Bools | None = None) -> NDArray[Any]:
+        codes = scored.highest(choice.codes.astype(float))
+        if unless is not None:
+            codes = np.where(scored.highest(unless.astype(float)) > 0, np.nan, codes)
+        return Choice.of(choice.labels, codes).names()
 
     def on_any(masks: Mapping[str, Bools]) -> NDArray[Any]:
         return joined_names(scored.on_any_piece(masks), len(soonest))
@@ -42,7 +45,7 @@ def likelihood_properties(scored: Scored) -> dict[str, NDArray[Any]]:
         "due_in_yr": np.round((plan.due_day[soonest] - scored.inputs.as_of_day) / YEAR_DAYS, 3),
         "governing_target": plan.governing.names()[soonest],
         "plan_action": last(plan.action),
-        "inspection_grade": last(plan.grade),
+        "inspection_grade": last(plan.grade, unless=plan.action.among("repair_or_replace")),
         "inspect_for": on_any(found.looks_for),
         "plan_basis": last(Choice(("measured", "estimated"), 1 * ~found.measured)),
         "not_assessed": on_any(found.not_assessed),

@@ -12,7 +12,7 @@ from ..models.api581.screening import IN_A_MEASURED_RATE, PLACEMENTS
 from ..models.columns import Columns, Constants
 from ..models.conversions import between, celsius
 
-ALWAYS_OPEN = ("brittle_fracture", "soil_stress_cracking")
+ALWAYS_OPEN = ("brittle_fracture", "soil_stress_cracking", "pressure_fatigue")
 """These apply to most steel pipe, so a warning for them would be on every result."""
 
 
@@ -42,32 +42,29 @@ def _doubts(inputs: Columns, found: Likelihood, api581: Constants) -> Iterator[t
         text = f"Not assessed: {name.replace('_', ' ')}, which may apply on {{}}. total_df leaves it out."
         yield "note" if name in ALWAYS_OPEN else "warning", text + _mend(name, api581), rows
     known, co2, action = inputs.known, api581["co2"], found.plan.action
-    yield (
-        "warning",
-        "measured_wall has no date on {}, so it is taken as the wall at installation. Give measured_wall_date.",
-        known("measured_wall") & ~known("measured_wall_date"),
-    )
-    yield (
-        "warning",
-        "measured_wall_date has no measured_wall to go with it, or is from before installation, on {}. "
-        "Losses there count from installation.",
-        known("measured_wall_date") & ~known("measured_wall"),
-    )
-    yield (
-        "warning",
-        "measured_wall is over 1.25 times wall_thickness on {}. Check both, and their units.",
-        known("wall_thickness") & (inputs["measured_wall"] > 1.25 * inputs["wall_thickness"]),
-    )
-    yield (
-        "warning",
-        "The reading shows a loss of wall over twice as fast as the corrosion rates that are used on {}. "
-        "Give internal_corrosion_rate or external_corrosion_rate to match it.",
-        _outruns_rates(inputs, found),
-    )
+    rates = np.nan_to_num([found.steps[f"{side}_rate_mm_yr"] for side in ("internal", "external")])
+    rate = np.where(inputs.choice("thinning_type").among("local"), rates.max(axis=0), rates.sum(axis=0))
+    yield from (("warning", text, rows) for text, rows in reading_doubts(inputs, rate).items())
     yield (
         "warning",
         "tensile_strength is below smys on {}. Check both.",
         inputs["tensile_strength"] < inputs["smys"],
+    )
+    yield (
+        "warning",
+        "min_wall is thinner than the wall that yields at maop on {}, so the remaining life is too long.",
+        2 * inputs["min_wall"] * inputs["smys"] < inputs["maop"] * (inputs["diameter"] - inputs["min_wall"]),
+    )
+    yield (
+        "warning",
+        "monitoring_factor lowers thinning_df on {}, but the method gives that credit only for acid, amine, "
+        "sour-water or hot corrosion, and none for CO2.",
+        (inputs["monitoring_factor"] > 1) & ~np.any([found.applies[name] for name in IN_A_MEASURED_RATE], axis=0),
+    )
+    yield (
+        "warning",
+        "With no consequence there is no risk, so risk_target and cost_risk_target take no part in the plan on {}.",
+        (known("risk_target") | known("cost_risk_target")) & (found.cell.codes < 0),
     )
     yield (
         "note",
@@ -95,18 +92,31 @@ def _doubts(inputs: Columns, found: Likelihood, api581: Constants) -> Iterator[t
     yield "note", text, unread & ~has_records
     yield (
         "note",
-        "On {}, new steel would miss a target too, so the plan says mitigate: lower the stress or the consequence, "
-        "or set targets that suit it.",
+        "On {}, new steel would miss a target too, or nearly, so the plan says mitigate: lower the stress, the "
+        "susceptibility to cracks or the consequence, or set targets that suit it.",
         action.among("mitigate"),
     )
 
 
-def _outruns_rates(inputs: Columns, found: Likelihood) -> Bools:
-    """Beyond the eighth of the wall that a mill may leave out."""
-    years = inputs.years_since("installed") - inputs.years_since("measured_wall_date")
+def reading_doubts(inputs: Columns, rate_mm_yr: Floats) -> dict[str, Bools]:
+    """Warnings, each with a place for where it holds."""
+    known, years = inputs.known, inputs.years_since("installed") - inputs.years_since("measured_wall_date")
+    # Beyond the eighth of the wall that a mill may leave out.
     lost_mm = 1000 * (0.875 * inputs["wall_thickness"] - inputs["measured_wall"])
-    rates = found.steps["internal_rate_mm_yr"] + np.nan_to_num(found.steps["external_rate_mm_yr"])
-    return inputs.known("wall_thickness", "installed", "measured_wall_date") & (lost_mm > 2 * rates * years)
+    return {
+        "measured_wall has no date on {}, so it is taken as the wall at installation. Give measured_wall_date.": (
+            known("measured_wall") & ~known("measured_wall_date")
+        ),
+        "measured_wall_date has no measured_wall to go with it, or the reading is of older or thicker pipe, on {}. "
+        "Losses there count from installation.": known("measured_wall_date") & ~known("measured_wall"),
+        "measured_wall is over 1.25 times wall_thickness on {}. Check both, and their units.": (
+            known("wall_thickness") & (inputs["measured_wall"] > 1.25 * inputs["wall_thickness"])
+        ),
+        "The reading shows a loss of wall over twice as fast as the corrosion rates that are used on {}. "
+        "Give internal_corrosion_rate or external_corrosion_rate to match it.": (
+            known("wall_thickness", "measured_wall_date") & (lost_mm > 2 * rate_mm_yr * years)
+        ),
+    }
 
 
 def compare_with_observed(found: Likelihood, length_m: Floats, api581: Constants, notices: Notices) -> None:

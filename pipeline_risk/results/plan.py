@@ -70,7 +70,8 @@ def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataF
     if work.empty:
         return pd.DataFrame(columns=[name for name in STRETCH_COLUMNS if "station" not in name])
     alike = pd.concat([work["route_id"], work["plan_action"], work["inspect_by"].str[:4]], axis=1)
-    apart = work["from_m"] - work["to_m"].shift() > api581["planning"]["bridged_m"]
+    bridged_m = np.where(work["plan_action"] == "repair_or_replace", 0.01, api581["planning"]["bridged_m"])
+    apart = work["from_m"] - work["to_m"].shift() > bridged_m
     stretch = ((alike != alike.shift()).any(axis=1) | apart).cumsum().to_numpy() - 1
     first = np.flatnonzero(np.diff(stretch, prepend=-1))
     last = np.append(first[1:], len(work)) - 1

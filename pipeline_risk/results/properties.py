@@ -62,7 +62,7 @@ PROPERTIES = {
         ("cost_risk_usd_per_km_yr", "cost_risk", "pof_per_km_yr times the cost of a failure"),
         ("inspect_by", "inspect_by", "The day on which the first target is reached; the assessment's date if overdue"),
         ("due_in_yr", "due_in_yr", "Years from the assessment to inspect_by"),
-        ("governing_target", "target", "That target: wall, risk, cost_risk, damage_factor or interval"),
+        ("governing_target", "target", "That target: cracks, wall, risk, cost_risk, damage_factor or interval"),
         ("plan_action", "action", "Needed by the plan date: none, inspect, mitigate or repair_or_replace"),
         ("inspection_grade", "insp_grade", "The lowest grade, from D up to A, that holds the targets to the plan date"),
         ("inspect_for", "insp_for", "The kinds of damage that the work is for, separated by commas"),

@@ -103,6 +103,14 @@ def read_tables(
     return tables
 
 
+def filled_sheets(path: Path, name: str) -> list[str]:
+    """The sheets that hold anything. A text file has none."""
+    data = read_bytes(path, name)
+    return (
+        [sheet for sheet, cells in read_sheets(data, name).items() if any(_filled(cells))] if is_workbook(data) else []
+    )
+
+
 def _tables(path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices) -> list[Table]:
     data = read_bytes(path, name)
     if is_workbook(data):

@@ -71,7 +71,7 @@ def bundle(inputs: Columns, api581: Constants) -> Bundle:
         return weibull.probability((day - start) / YEAR_DAYS, *curve)
 
     today = np.full(len(cost), float(inputs.as_of_day))
-    by_risk = np.minimum(weibull.age_at(inputs["cost_risk_target"] / cost, *curve), 1000)
+    by_risk = np.minimum(weibull.age_at(inputs["cost_risk_target"] / np.maximum(cost, 1e-9), *curve), 1000)
     years = {"cost_risk": by_risk, "interval": inputs["max_interval"]}
     reached = {target: np.maximum(np.floor(since + each * YEAR_DAYS), today) for target, each in years.items()}
     due, governing = earliest(reached)

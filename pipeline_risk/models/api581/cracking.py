@@ -50,13 +50,14 @@ def susceptibilities(inputs: Columns, applies: dict[str, Bools], api581: Constan
 
 
 def base_factor(severity: Floats, counts: Floats, api581: Constants) -> Floats:
-    """By the best grade, of which two inspections of the grade below count as one."""
+    """By the grade that earns most, of which two inspections of the grade below count as one."""
     base, carried = severity.copy(), np.zeros(counts.shape[1])
     for grade, count in zip(GRADES, counts, strict=True):
         carried = count + carried // 2
         column = np.clip(carried, 1, 6).astype(np.int64) - 1
         for index, table in api581["cracking_base"].items():
-            base = np.where((count > 0) & (severity == int(index)), np.array(table[grade])[column], base)
+            earned = np.minimum(base, np.array(table[grade])[column])
+            base = np.where((count > 0) & (severity == int(index)), earned, base)
     return base
 
 
@@ -69,6 +70,8 @@ class Cracking:
     other_severity: Floats
     counts: Floats
     since_day: Floats
+    cracked: Bools
+    """Cracks are known and not repaired, so no inspection can show that there are none."""
     base: Floats
 
     @classmethod
@@ -80,11 +83,15 @@ class Cracking:
         }
         hic, counts = severity.pop("hic_cracking"), grade_counts(inputs.choice("cracking_inspections"))
         dated = counts[GRADES.index("C") :].any(axis=0) & inputs.known("cracking_inspection_date")
-        since = np.where(dated & ~inputs.yes("cracks_found"), inputs["cracking_inspection_date"], inputs["installed"])
+        cracked = inputs.yes("cracks_found")
+        since = np.where(dated & ~cracked, inputs["cracking_inspection_date"], inputs["installed"])
         monitoring = inputs.looked_up("hic_monitoring", rules["hic_monitoring"])
-        # An inspection that found cracks, and left them, has not shown that there are none.
-        counts = counts * ~inputs.yes("cracks_found")
-        return cls(hic, monitoring, np.max(list(severity.values()), axis=0), counts, since, hic)._rebased(api581)
+        other = np.max(list(severity.values()), axis=0)
+        return cls(hic, monitoring, other, counts * ~cracked, since, cracked, hic)._rebased(api581)
+
+    @property
+    def when_new(self) -> Floats:
+        return np.maximum(self.hic_severity / self.hic_monitoring, self.other_severity)
 
     def _rebased(self, api581: Constants) -> Self:
         if not (self.hic_severity.any() or self.other_severity.any()):
@@ -101,5 +108,6 @@ class Cracking:
 
     def inspected(self, counts: Floats, day: Floats, api581: Constants) -> Self:
         """Grades A to C restart the clock, on the condition that they find no cracks or that those are repaired."""
+        counts = counts * ~self.cracked
         since = np.where(counts[GRADES.index("C") :].any(axis=0), day, self.since_day)
         return replace(self, counts=self.counts + counts, since_day=since)._rebased(api581)

@@ -41,12 +41,10 @@ class Growth:
         return dict(zip(INSPECTABLE, growing, strict=True)) | self.steady
 
     def as_built(self, api581: Constants) -> dict[str, Floats]:
-        """The factors of the two sides before any loss, which come from the stress alone."""
+        """The factors of new steel in the same service: from the stress, and from its susceptibility to cracks."""
         sides = (replace(each, strength_ratio=self.built_strength_ratio) for each in (self.inside, self.outside))
-        return {
-            name: side.factor(side.since_day, api581["thinning"])
-            for name, side in zip(INSPECTABLE, sides, strict=False)
-        }
+        walls = [side.factor(side.since_day, api581["thinning"]) for side in sides]
+        return dict(zip(INSPECTABLE, [*walls, self.cracking.when_new], strict=True))
 
     def both_sides(self, inside: Floats, outside: Floats) -> Floats:
         """Local losses on the two sides are unlikely to meet, so only general ones add."""
@@ -110,12 +108,14 @@ def _outside(inputs: Columns, wall: Wall, api581: Constants) -> Thinning:
         wall, rate, inputs.choice("external_rate_confidence"), inputs.choice("external_inspections"), api581["thinning"]
     )
     paint_years = inputs.looked_up("paint_quality", api581["atmospheric"]["paint_life_years"])
+    young_days = api581["soil"]["coating_ages_after_years"] * YEAR_DAYS
     return replace(
         side,
         painted_day=inputs["coating_date"],
         paint_years=np.where(buried | measured, 0, paint_years),
-        aged_day=inputs["coating_date"] + api581["soil"]["coating_ages_after_years"] * YEAR_DAYS,
+        aged_day=inputs["coating_date"] + young_days,
         aged_factor=np.where(buried & ~measured, aged, 1),
+        recoated_when_old=inputs["coating_date"] > inputs["installed"] + young_days,
         adjustment=corrodes.astype(float),
     )
 

@@ -17,6 +17,7 @@ from .screening import PLACEMENTS
 _ALSO_PART_OF = {
     "external": (*PLACEMENTS.values(), "external_chloride_cracking"),
     "cracking": ("soil_stress_cracking", "known_cracks"),
+    "fatigue": ("pressure_fatigue",),
 }
 
 
@@ -85,9 +86,7 @@ def likelihood(inputs: Columns, damage: Damage, stakes: Stakes, api581: Constant
     planned = plan(growth, targets, inputs.as_of_day, api581)
     inside, outside, cracks = planned.scope
     needs_repair = planned.action.among("repair_or_replace")
-    lowest = np.fmin.reduce(
-        [targets.risk_df, targets.cost_risk_df, targets.damage_factor, np.max([*factors.values()], axis=0)]
-    )
+    lowest = np.fmin(targets.lowest_df, np.max([*factors.values()], axis=0))
     return Likelihood(
         factors={name: _unless_unassessed(name, factor, damage) for name, factor in factors.items()},
         total_df=total,
@@ -102,7 +101,7 @@ def likelihood(inputs: Columns, damage: Damage, stakes: Stakes, api581: Constant
             "internal": inside,
             **{kind: outside & inputs.choice("placement").among(placed) for placed, kind in PLACEMENTS.items()},
             "cracking": cracks,
-            **{name: needs_repair & (factor >= lowest) for name, factor in growth.steady.items()},
+            **{name: needs_repair & (factor >= lowest) & (factor > 0) for name, factor in growth.steady.items()},
         },
         measured=inputs.known("measured_wall", "measured_wall_date")
         | inputs.known("installed", "wall_thickness", "internal_corrosion_rate", "external_corrosion_rate"),

@@ -13,9 +13,9 @@ def soil_side_mm_yr(inputs: Columns, api581: Constants) -> tuple[Floats, Floats]
     rules = api581["soil"]
     ohm_cm = 100 * inputs["soil_resistivity"]
     by_resistivity = steps_under_then_to(ohm_cm, rules["resistivity_ohm_cm_up_to"], rules["resistivity_factor"])
-    resistivity = np.where(
-        np.isnan(ohm_cm), inputs.looked_up("soil_corrosivity", rules["rating_factor"]), by_resistivity
-    )
+    rated = np.isnan(ohm_cm) | (inputs.origins["soil_corrosivity"] > inputs.origins["soil_resistivity"])
+    by_rating = np.where(rated, inputs.looked_up("soil_corrosivity", rules["rating_factor"]), np.nan)
+    resistivity = np.fmax(by_resistivity, by_rating)
     warmth = np.where(between(celsius(inputs["temperature"]), rules["warm_c"]), rules["warm_factor"], 1)
     coating, aged, overheated, neglected = inputs.looked_up("coating_type", api581["soil_coating"])
     coating = coating * np.where(inputs.yes("coating_overheated"), overheated, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -13,12 +14,15 @@ from ..conversions import YEAR_DAYS
 from .damage import INSPECTABLE, Growth
 from .thinning import GRADES
 
-TARGETS = ("wall", "risk", "cost_risk", "damage_factor", "interval")
+TARGETS = ("cracks", "wall", "risk", "cost_risk", "damage_factor", "interval")
 """Of those that are reached on the same day, the first governs."""
 ACTIONS = ("none", "inspect", "mitigate", "repair_or_replace")
 HORIZON_YEARS = 100
 CURVE_POINTS = 21
 
+Factors = dict[str, Floats]
+
+_NONE, _INSPECT, _MITIGATE, _REPAIR = range(len(ACTIONS))
 _SCOPES = [scope for size in (1, 2, 3) for scope in combinations(range(len(INSPECTABLE)), size)]
 
 
@@ -37,6 +41,10 @@ class Targets:
         """Of the targets that inspection bears on."""
         over_risk = growth.total(factors) >= np.fmin(self.risk_df, self.cost_risk_df)
         return over_risk | (_largest(factors) >= self.damage_factor)
+
+    @property
+    def lowest_df(self) -> Floats:
+        return np.fmin.reduce([self.risk_df, self.cost_risk_df, self.damage_factor])
 
 
 @dataclass(frozen=True)
@@ -95,6 +103,7 @@ def reached_days(growth: Growth, targets: Targets, today: int, api581: Constants
         return part.total(part.factors(day, api581))
 
     days = (
+        np.where(growth.cracking.cracked, today, np.nan),
         # A wall that is exactly the required one has not passed it.
         when(lambda part, day: -part.wall_m(day), 1e-12 - targets.wall_m),
         when(total, targets.risk_df),
@@ -109,45 +118,69 @@ def _one_inspection(grade: Ints) -> Floats:
     return 1.0 * (np.arange(len(GRADES))[:, None] == grade)
 
 
-def _least_inspection(growth: Growth, targets: Targets, due: Floats, api581: Constants) -> tuple[Ints, Bools, Floats]:
-    """The lowest grade that holds the targets, or -1; the fewest mechanisms to use it on; and the total after an A."""
-    left_alone = growth.factors(targets.plan_day, api581)
-    needless = ~targets.missed(growth, left_alone)
-    grade, scope = np.where(needless, 0, -1), np.zeros((len(INSPECTABLE), len(due)), bool)
-    for at in range(len(GRADES)):
-        inspected = growth.inspected(_one_inspection(np.full(len(due), at)), due, api581).factors(
-            targets.plan_day, api581
-        )
+def _least_inspection(
+    left_alone: Factors, inspected: list[Factors], fails: Callable[[Factors], Bools]
+) -> tuple[Ints, Bools]:
+    """The lowest grade that passes a test, or -1, and the fewest mechanisms to use it on."""
+    needless = ~fails(left_alone)
+    # An inspection that only the interval calls for looks at all that can be damaged.
+    grade, scope = np.where(needless, 0, -1), np.array([needless & (left_alone[name] > 0) for name in INSPECTABLE])
+    for at, after in enumerate(inspected):
         for chosen in _SCOPES:
-            factors = left_alone | {INSPECTABLE[each]: inspected[INSPECTABLE[each]] for each in chosen}
-            holds = (grade < 0) & ~targets.missed(growth, factors)
+            factors = left_alone | {INSPECTABLE[each]: after[INSPECTABLE[each]] for each in chosen}
+            holds = (grade < 0) & ~fails(factors)
             grade[holds] = at
             scope[list(chosen)] |= holds
-    # An inspection that only the interval calls for looks at all that can be damaged.
-    present = np.array([left_alone[name] > 0 for name in INSPECTABLE])
-    # Where none will do, the work is for what would miss a target by itself, or else for the largest.
-    limit = np.fmin.reduce([targets.risk_df, targets.cost_risk_df, targets.damage_factor, _largest(left_alone)])
-    driving = np.array([left_alone[name] >= limit for name in INSPECTABLE])
-    return grade, np.where(needless, present, np.where(grade < 0, driving, scope)), growth.total(inspected)
+    return grade, scope
+
+
+def _work(
+    growth: Growth, targets: Targets, reached: Mapping[str, Floats], due: Floats, api581: Constants
+) -> tuple[Ints, Ints, Bools]:
+    """The action, the grade and the scope.
+
+    Where new steel would come near a target too, a repair gains little, and the action is to mitigate. That holds
+    only while inspection can keep each factor within `worn_ratio` times that of new steel.
+    """
+    end, ratio, lowest = targets.plan_day, api581["planning"]["worn_ratio"], targets.lowest_df
+    left_alone, as_built = growth.factors(end, api581), growth.as_built(api581)
+    inspected = [
+        growth.inspected(_one_inspection(np.full(len(due), at)), due, api581).factors(end, api581)
+        for at in range(len(GRADES))
+    ]
+    bearable = {name: ratio * factor for name, factor in as_built.items()}
+
+    def worn(factors: Factors) -> Bools:
+        return np.any([factor >= np.maximum(bearable.get(name, 0), lowest) for name, factor in factors.items()], axis=0)
+
+    grade, scope = _least_inspection(left_alone, inspected, partial(targets.missed, growth))
+    unworn_grade, unworn_scope = _least_inspection(left_alone, inspected, worn)
+    too_thin, cracked = reached["wall"] <= end, growth.cracking.cracked
+    action = np.select(
+        [due > end, too_thin | cracked, grade >= 0, targets.missed(growth, bearable) & (unworn_grade >= 0)],
+        [_NONE, _REPAIR, _INSPECT, _MITIGATE],
+        _REPAIR,
+    )
+    # Without an inspection, the work is for what would miss a target by itself, or else for the largest.
+    driving = np.array([left_alone[name] >= np.fmin(lowest, _largest(left_alone)) for name in INSPECTABLE])
+    losses = np.array([side.loss_m(end) for side in (growth.inside, growth.outside)])
+    repaired = driving & (grade < 0)
+    repaired[:2] |= too_thin & (losses == losses.max(axis=0))
+    repaired[2] |= cracked
+    also_inspect = (action == _MITIGATE) & (worn(left_alone) | (reached["interval"] <= end))
+    cases = [action == _INSPECT, also_inspect, action == _MITIGATE, action == _REPAIR]
+    return (
+        action,
+        np.select(cases[:2], [grade, unworn_grade], -1),
+        np.select(cases, [scope, unworn_scope, driving, repaired], False),
+    )
 
 
 def plan(growth: Growth, targets: Targets, today: int, api581: Constants) -> Plan:
     reached = reached_days(growth, targets, today, api581)
     due, governing = earliest(reached)
-    grade, scope, best_df = _least_inspection(growth, targets, due, api581)
-
-    as_new = growth.as_built(api581)
-    new_df, too_thin = growth.total(as_new), reached["wall"] <= targets.plan_day
-    unworn = targets.missed(growth, as_new) & (best_df < api581["planning"]["worn_ratio"] * new_df)
-    action = np.select(
-        [due > targets.plan_day, too_thin, grade >= 0, unworn],
-        [ACTIONS.index(name) for name in ("none", "repair_or_replace", "inspect", "mitigate")],
-        ACTIONS.index("repair_or_replace"),
-    )
-    losses = np.array([side.loss_m(targets.plan_day) for side in (growth.inside, growth.outside)])
-    scope[:2] = np.where(too_thin & (grade >= 0), losses == losses.max(axis=0), scope[:2])
-    grade, scope = np.where(action == ACTIONS.index("inspect"), grade, -1), scope & (action > 0)
-
+    action, grade, scope = _work(growth, targets, reached, due, api581)
+    new_df = growth.total(growth.as_built(api581))
     after = growth.inspected(_one_inspection(grade), due, api581)
     curves = np.empty((2, CURVE_POINTS, len(due)), np.float32)
     for at, day in enumerate(curve_days(today, targets.plan_day)):

@@ -1,10 +1,11 @@
 """A relief device's risk: failing to open on a demand, and leaking. A row is a device and one item it protects."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.arrays import Bools, Floats
 
 from .. import weibull
 from ..columns import Choice, Columns, Constants
@@ -110,6 +111,8 @@ class Relief:
     risk_usd: Floats
     """A row for each of `curve_days`."""
     planned_usd: Floats
+    not_assessed: dict[str, Bools]
+    """What the protected item's damage factor leaves out."""
 
 
 def _demands(inputs: Columns, host: Columns, area_factor: Floats, model: Constants) -> dict[str, Demand]:
@@ -162,6 +165,7 @@ def relief(inputs: Columns, host: Columns, lives_yr: dict[str, Floats], model: C
     area_factor = np.maximum(np.sqrt(inputs["orifice_share"]), rules["least_area_factor"])
     tight = inputs.looked_up("device_type", rules["tight_ratio"])
     by_class = inputs.looked_up("protected_damage", rules["damage_class"])
+    damage = item_damage(host, contents, api581)[0]
     odds = Odds(
         since_day=since,
         open_life_yr=lives_yr["open"],
@@ -175,15 +179,20 @@ def relief(inputs: Columns, host: Columns, lives_yr: dict[str, Floats], model: C
         class_df=np.where(
             host.choice("kind").among("relief_device") | inputs.known("protected_damage"), by_class, np.nan
         ),
-        growth=item_damage(host, contents, api581)[0].growth,
+        growth=damage.growth,
     )
 
-    def when(measure: int, target: Floats) -> Floats:
-        return first_day((odds, target), since, lambda pair, day: pair[0].risks(day, api581)[measure] >= pair[1])
+    def when(measure: Callable[[Odds, Floats], Floats], target: Floats) -> Floats:
+        return first_day((odds, target), since, lambda pair, day: measure(pair[0], day) >= pair[1])
+
+    def known_cost(part: Odds, day: Floats) -> Floats:
+        """Where a failure to open has no consequence, the leak alone may pass the target."""
+        return np.fmax(part.risks(day, api581)[1], part.leaking(day, api581) * part.leak_usd)
 
     days = {
-        "risk": when(0, inputs["risk_target"]),
-        "cost_risk": when(1, inputs["cost_risk_target"]),
+        "failed_test": np.where(inputs.choice("pop_test").among("fail"), since, np.nan),
+        "risk": when(lambda part, day: part.risks(day, api581)[0], inputs["risk_target"]),
+        "cost_risk": when(known_cost, inputs["cost_risk_target"]),
         "interval": np.floor(since + inputs["max_interval"] * YEAR_DAYS),
     }
     today, (first, governing) = np.full(len(since), float(inputs.as_of_day)), earliest(days)
@@ -212,4 +221,5 @@ def relief(inputs: Columns, host: Columns, lives_yr: dict[str, Floats], model: C
         planned_usd=np.array(
             [replace(odds, since_day=np.where(day >= due, due, since)).risks(day, api581)[1] for day in later]
         ),
+        not_assessed={name: rows & np.isnan(odds.class_df) for name, rows in damage.not_assessed.items()},
     )

@@ -1,4 +1,4 @@
-"""Which damage mechanisms apply. The last two are ours: API RP 581 has no module for them."""
+"""Which damage mechanisms apply. The last three are ours: API RP 581 has no module for them."""
 
 import numpy as np
 
@@ -40,11 +40,13 @@ def screen(inputs: Columns, contents: Contents, api581: Constants) -> dict[str, 
     h2s, hf = has_h2s(inputs, contents), holds("hf") | contents.fluid.among("HF")
     sulfur = h2s | holds("sulfur")
     hydrogen = hydrogen_pressure_pa(inputs, contents) > 1e6 * rules["hydrogen_attack_over_mpa"]
+    caustic = inputs.choice("product").among("caustic")
+    acidic = wet & (inputs["water_ph"] < rules["acid_under_ph"]) & ~h2s & ~(inputs["co2_fraction"] > 0)
     coldest = np.fmin(contents.temperature_k, inputs["lowest_temperature"])
     return {
         "thinning": np.ones(len(t), bool),
         "co2_corrosion": carbon & wet & (inputs["co2_fraction"] > 0),
-        "acid_corrosion": hf | holds("acid") | contents.fluid.among("Acid", "HCl", "Nitric Acid"),
+        "acid_corrosion": hf | holds("acid") | (contents.fluid.among("Acid", "HCl", "Nitric Acid") & ~caustic) | acidic,
         "amine_corrosion": holds("amine"),
         "sour_water_corrosion": wet & h2s,
         "hot_corrosion": (sulfur & (t > rules["sulfidation_over_c"]))
@@ -54,7 +56,7 @@ def screen(inputs: Columns, contents: Contents, api581: Constants) -> dict[str, 
         **{kind: placed(placement) & (carbon | (placement == "buried")) for placement, kind in PLACEMENTS.items()},
         "sulfide_cracking": carbon & wet & h2s,
         "hic_cracking": carbon & wet & h2s,
-        "caustic_cracking": carbon & holds("caustic"),
+        "caustic_cracking": carbon & (caustic | holds("caustic")),
         "amine_cracking": carbon & holds("amine"),
         "carbonate_cracking": carbon & wet & (inputs["water_ph"] > rules["carbonate_over_ph"]),
         "polythionic_cracking": steel.among("austenitic", "nickel_alloy") & sulfur,
@@ -69,4 +71,5 @@ def screen(inputs: Columns, contents: Contents, api581: Constants) -> dict[str, 
         "sigma_phase": austenitic & between(t, rules["sigma_phase_c"]),
         "soil_stress_cracking": carbon & placed("buried") & ~inputs.choice("coating_type").among("fbe", "three_layer"),
         "hydrogen_embrittlement": carbon & hydrogen & (t <= rules["hydrogen_attack_over_c"]),
+        "pressure_fatigue": inputs.known("fatigue_cycles") & (inputs["fatigue_cycles"] > 0),
     }

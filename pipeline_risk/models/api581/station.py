@@ -16,7 +16,7 @@ from .hot_steel import embrittlement, hydrogen_attack_factor
 from .likelihood import Likelihood, Stakes, likelihood
 from .line import bore_m, line_contents, line_exposure
 from .release import Component, component_value, pipe_kind, response_of
-from .screening import hydrogen_pressure_pa, screen
+from .screening import hydrogen_pressure_pa, is_carbon_steel, screen
 from .wall import Wall, allowed_pressure_pa, pressure_wall_m, wall_of
 
 
@@ -81,6 +81,11 @@ def item_wall(inputs: Columns, api581: Constants) -> Wall:
 def item_damage(inputs: Columns, contents: Contents, api581: Constants) -> tuple[Damage, dict[str, Floats]]:
     """With the steps of the two mechanisms that only equipment has."""
     applies = screen(inputs, contents, api581)
+    # A Nelson temperature is given only for hydrogen service.
+    implied = inputs.known("nelson_temperature") & ~inputs.known("hydrogen_fraction") & is_carbon_steel(inputs)
+    applies["hydrogen_attack"] |= implied & (
+        celsius(contents.temperature_k) > api581["screening"]["hydrogen_attack_over_c"]
+    )
     brittle = embrittlement(inputs, applies["embrittlement"], api581)
     further = {
         "hydrogen_attack": hydrogen_attack_factor(inputs, applies["hydrogen_attack"], api581),

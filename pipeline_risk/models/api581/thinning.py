@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.arrays import Bools, Floats
 
 from ..columns import Choice, Constants
 from ..conversions import YEAR_DAYS
@@ -55,6 +55,7 @@ class Thinning:
     aged_day: Floats | float = np.inf
     aged_factor: Floats | float = 1
     """What the rate is multiplied by once a buried coating is old."""
+    recoated_when_old: Bools | bool = False
     adjustment: Floats | float = 1
     floor: float = 0
 
@@ -68,7 +69,13 @@ class Thinning:
         return np.maximum(day - self.since_day - painted, 0) / YEAR_DAYS
 
     def loss_m(self, day: Floats) -> Floats:
-        return self.rate_on(day) * self.years_exposed(day)
+        """A new coating does not give back what was lost under the old one."""
+        rate = self.rate_on(day)
+        loss = rate * self.years_exposed(day)
+        if np.any(self.recoated_when_old):
+            before = self.recoated_when_old * self.years_exposed(np.minimum(day, self.painted_day))
+            loss = loss + (self.aged_factor * self.rate_m_yr - rate) * before
+        return loss
 
     def indices(self, day: Floats, rules: Constants) -> Floats:
         return reliability_indices(self.loss_m(day) / self.wall_m, self.strength_ratio, rules)

@@ -80,6 +80,7 @@ def ranking(inputs: Columns, model: Constants) -> Ranking:
     days = {target: np.floor(since + each * YEAR_DAYS) for target, each in years.items()}
     first, governing = earliest(days)
     due, applies = np.maximum(first, today), screen(inputs, contents, api581)
+    applies["known_cracks"] = inputs.yes("cracks_found")
     measured = dict.fromkeys(IN_A_MEASURED_RATE, inputs.known("internal_corrosion_rate"))
     return Ranking(
         holes=holes,

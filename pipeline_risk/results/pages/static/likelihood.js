@@ -12,6 +12,7 @@ const FACTORS = {
   total: ["Total"],
 };
 const TARGETS = {
+  cracks: "Known cracks",
   wall: "Required wall",
   risk: "Area risk",
   cost_risk: "Financial risk",

@@ -1,0 +1,86 @@
+"""What the findings of the methods have in common."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline_risk_layers.arrays import Bools, Floats
+from pipeline_risk_layers.problems import Notices
+
+from ...models.api581.bundle import Bundle
+from ...models.api581.planning import curve_days
+from ...models.api581.release import HOLES
+from ...models.api581.relief import Relief
+from ...models.api581.station import Loss
+from ...models.api581_2000.ranking import Ranking
+from ...models.columns import Columns
+from ...results.records import written_days
+from ...results.workings import hole_columns, tidied, under
+
+Arrays = dict[str, NDArray[Any]]
+Where = Callable[[Bools], str]
+
+
+@dataclass(frozen=True)
+class Findings:
+    properties: Arrays
+    explain: Callable[[int], dict[str, Any]]
+
+
+def row_of(columns: Mapping[str, NDArray[Any]], row: int) -> dict[str, Any]:
+    return {name: tidied(values[..., row].tolist()) for name, values in columns.items()}
+
+
+def curve_dates(inputs: Columns) -> list[str]:
+    return written_days(curve_days(inputs.as_of_day, inputs["plan_date"])).tolist()
+
+
+def curve_of(dates: list[str], risk: Floats, planned: Floats, target: float, unit: str) -> dict[str, Any]:
+    if np.isnan(risk).any():
+        return {}
+    lines = {name: [float(f"{value:.5g}") for value in line] for name, line in (("risk", risk), ("planned", planned))}
+    return {"risk_curve": {"dates": dates, **lines, "target": tidied(float(target)), "unit": unit}}
+
+
+def loss_explained(loss: Loss) -> Callable[[int], dict[str, Any]]:
+    columns = hole_columns(loss.consequence) | {f"cost.{part}": cost for part, cost in loss.costs_usd.items()}
+    columns |= {name: getattr(loss.consequence, name) for name in ("damage_area_m2", "injury_area_m2")}
+
+    def explain(at: int) -> dict[str, Any]:
+        row = row_of(columns, at)
+        holes = None if row["cost.property"] is None else {hole: under(f"hole.{hole}", row) for hole in HOLES}
+        return {name: row[name] for name in ("damage_area_m2", "injury_area_m2")} | {
+            "holes": holes,
+            "costs_usd": under("cost", row),
+        }
+
+    return explain
+
+
+def schedule(inputs: Columns, found: Ranking | Bundle | Relief, looks_for: str) -> Arrays:
+    needed = found.due_day <= inputs["plan_date"]
+    return {
+        "matrix_cell": found.cell.names(),
+        "interval_yr": found.interval_yr,
+        "inspect_by": written_days(found.due_day),
+        "governing_target": found.governing.names(),
+        "plan_action": np.where(needed, "inspect", "none"),
+        "inspect_for": np.where(needed, looks_for, ""),
+    }
+
+
+def reached(found: Ranking | Bundle | Relief, at: int) -> dict[str, Any]:
+    days = {target: day[at] for target, day in found.reached_day.items()}
+    return {
+        "targets_reached": {t: None if np.isnan(d) else date.fromordinal(int(d)).isoformat() for t, d in days.items()}
+    }
+
+
+def warn(notices: Notices, where: Where, doubts: Mapping[str, Bools]) -> None:
+    for text, rows in doubts.items():
+        if rows.any():
+            notices.add("warning", text.format(where(rows)))
