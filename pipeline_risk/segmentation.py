@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,15 +60,15 @@ class Cut:
     pieces: Floats
     segments: Floats
 
-    @property
+    @cached_property
     def segment_of(self) -> Ints:
         return np.searchsorted(self.segments, self.pieces[:-1], side="right") - 1
 
-    @property
+    @cached_property
     def first_piece(self) -> Ints:
         return np.searchsorted(self.pieces, self.segments[:-1])
 
-    @property
+    @cached_property
     def counts(self) -> Bools:
         """The pieces that may speak for their segment: all but offcuts of a piece that lies next door."""
         lengths = np.diff(self.pieces)

@@ -78,6 +78,8 @@ class Scored:
         return np.lexsort([*reversed(keys), ~self.cut.counts, self.cut.segment_of])[self.cut.first_piece]
 
     def on_any_piece(self, masks: Mapping[str, Bools]) -> dict[str, Bools]:
+        if len(self.cut.first_piece) == len(self.length_m):
+            return dict(masks)
         return {
             name: np.logical_or.reduceat(rows & self.cut.counts, self.cut.first_piece) for name, rows in masks.items()
         }
