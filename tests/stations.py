@@ -56,8 +56,9 @@ def by_hole(explanation, name):
 
 def leaking_at(rate_kg_s, hole, item, api581="", **options):
     """The item with the discharge coefficient that gives one hole a theoretical rate, however wrong that is."""
-    usual = one(item, api581=INCH_HOLES, **options)["holes"][hole]["theoretical_rate_kg_s"]
-    return one(item, api581=f"{INCH_HOLES}\nrelease.gas_discharge = {0.9 * rate_kg_s / usual!r}\n{api581}", **options)
+    times = rate_kg_s / one(item, api581=INCH_HOLES, **options)["holes"][hole]["theoretical_rate_kg_s"]
+    discharge = f"release.gas_discharge = {0.9 * times!r}\nrelease.liquid_discharge = {0.61 * times!r}"
+    return one(item, api581=f"{INCH_HOLES}\n{discharge}\n{api581}", **options)
 
 
 def printed(figures):

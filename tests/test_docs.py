@@ -15,13 +15,19 @@ from pipeline_risk_api.uploads.requests import STUDY_FIELDS
 from pipeline_risk_api.web.routes.items import ItemsQuery
 from scenes import ROOT, assess, command
 
+PRINTS = {
+    "surabaya.ipynb": "[8.11, 11.99, 8.2, 11.88, 8.35, 8.14]",
+    # By hand: (5.0 - 4.2) mm in the eight years between two readings.
+    "metering_station.ipynb": "P-103 loses 0.100 mm a year",
+}
+
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.name)
-def test_the_notebook_reproduces_its_published_figures(path, tmp_path):
+def test_the_notebook_runs_and_prints_its_known_figures(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
     printed = "".join(output.get("text", "") for cell in notebook.cells for output in cell.get("outputs", []))
-    assert "[8.11, 11.99, 8.2, 11.88, 8.35, 8.14]" in printed
+    assert PRINTS[path.name] in printed
 
 
 def test_the_inputs_page_is_current():
@@ -54,4 +60,16 @@ def test_flags_study_keys_and_python_arguments_are_the_same_and_documented():
     assert {flag.replace("-", "_") for flag in flags} == keys - {"route"}
     assert set(inspect.signature(pipeline_risk.assess).parameters) - {"progress"} == keys - {"out", "format"}
     page = (ROOT / "docs" / "usage.md").read_text(encoding="utf-8")
+    assert [flag for flag in flags if f"`--{flag}" not in page] == []
+
+
+def test_the_equipment_command_and_function_take_the_same_options_and_are_documented():
+    flags = set(re.findall(r"^  --([a-z-]+)", command("equipment", "--help").stdout, re.M)) - {
+        "help",
+        "out",
+        "template",
+    }
+    arguments = set(inspect.signature(pipeline_risk.assess_equipment).parameters) - {"register"}
+    assert {flag.replace("-", "_") for flag in flags} == arguments
+    page = (ROOT / "docs" / "equipment.md").read_text(encoding="utf-8")
     assert [flag for flag in flags if f"`--{flag}" not in page] == []

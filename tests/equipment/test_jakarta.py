@@ -7,6 +7,7 @@ chain is compared with a calculation that was made apart from this program. docs
 import numpy as np
 import pytest
 
+from pipeline_risk.models.api581.co2 import reynolds
 from stations import ONLY_CONTINUOUS, ONLY_INSTANTANEOUS, by_hole, leaking_at, one, printed, several
 
 READ, ASSESSED, PLANNED = "2018-11-15", "2019-08-20", "2022-11-11"
@@ -116,6 +117,16 @@ def test_the_release_from_its_own_rate():
         whole = leaking_at(rate, "small", item, ONLY_INSTANTANEOUS)
         areas = np.array([whole["damage_area_m2"], whole["injury_area_m2"]])
         assert areas / 17.954164 == pytest.approx(sudden, rel=1e-6)
+
+
+def test_two_steps_that_it_takes_without_need():
+    """It works out an area of acid burns for gas, with its own g and h, and a Reynolds number at 1 atm."""
+    acid = LARGE | {"product": "acid", "operating_pressure": "40psig"}
+    fit = "acid.g = [2694.6091985, -0.0, 0]\nacid.h = [0, 0.2003685154, 39]"
+    assert leaking_at(8590.29125, "small", acid, fit)["holes"]["small"]["burn_injury_area_m2"] == pytest.approx(
+        7.1883, abs=0.00072
+    )
+    assert reynolds(0.3238, 0.668, 1.8, 0.00035) == printed("1112.39181")
 
 
 def test_probability_risk_and_cell_from_its_own_damage_factor_and_area():

@@ -10,7 +10,7 @@ import pytest
 
 import pipeline_risk
 from browsing import HOSTILE, watched
-from scenes import AS_OF, PLANE, assess, command, frame, line, messages, strip, written
+from scenes import AS_OF, PLANE, ROOT, assess, command, frame, line, messages, strip, written
 from stations import PIPE, causes, register
 
 HEADER = "tag,kind,product,diameter_in,wall_thickness_mm,maop_bar,installed\n"
@@ -174,3 +174,12 @@ def test_users_text_stays_text(tmp_path, browser):
         page.goto((tmp_path / "equipment.html").as_uri())
         assert HOSTILE in page.inner_text("h1")
         assert page.locator("img, script").count() == 0
+
+
+@pytest.mark.parametrize("folder", sorted((ROOT / "tests" / "stored").glob("equipment_*")), ids=lambda path: path.name)
+def test_a_result_of_every_format_version_still_opens(folder):
+    found = pipeline_risk.explain(folder, "E")
+    # By hand: 10 years x Gamma(1.5).
+    assert found["item"]["mttf_yr"] == pytest.approx(8.862269)
+    assert found["inputs"]["weibull_life"] == {"value": 10, "unit": "yr", "origin": "register"}
+    assert "bundle" in command("explain", folder, "E").stdout
