@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
+from pipeline_risk.inputs.model_file import built_in_constants
+from pipeline_risk.results.plan import plan_table
 from scenes import assess, at, frame, line, messages, piece, refusal
 
 SOUND = {
@@ -154,6 +156,16 @@ def test_neighbours_merge_over_short_gaps_and_the_most_pressing_comes_first():
     assert plan.inspect_by.tolist() == ["2026-01-01"] * 2 + ["2028-01-01"] * 2 + ["2029-12-31"] * 2
     assert plan.segments[2] == 8
     assert plan.techniques[0].startswith("Fatigue")
+
+
+def test_a_plan_is_the_same_when_it_is_read_in_parts():
+    rates = np.random.default_rng(0).choice([0.01, 0.145, 0.15, 0.2, 0.21, 0.6], 40)
+    events = pd.DataFrame(
+        {"from": np.arange(40) * 100, "to": np.arange(1, 41) * 100, "internal_corrosion_rate_mm_yr": rates}
+    )
+    assessment = assess(frame(line(4000)), set=SOUND, events=events, max_length=50)
+    parts = [assessment.segments[at : at + 7] for at in range(0, 80, 7)]
+    pd.testing.assert_frame_equal(plan_table(parts, built_in_constants()["api581"]), assessment.plan)
 
 
 def test_a_fixed_segment_takes_its_most_pressing_piece():

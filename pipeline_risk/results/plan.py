@@ -56,19 +56,20 @@ def techniques(kinds: str, grade: str | None, api581: Constants) -> str:
 
 
 def _working(part: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Each segment that needs work, as a stretch of its own."""
     part = part[part["plan_action"] != "none"]
     table = pd.DataFrame(part[[name for name in part.columns if name in _READ]])
     for end, at in (("start", 0), ("end", -1)):
         xy = shapely.get_coordinates(shapely.get_point(part.geometry.array, at))
         table[f"{end}_longitude"], table[f"{end}_latitude"] = xy.T
-    return table
+    risk = table["area_risk_m2_per_km_yr"] * table["length_m"] / 1000
+    return table.assign(area_risk_m2_per_yr=risk, segments=1, own_df=table["total_df"]).reset_index(drop=True)
 
 
-def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataFrame:
-    """From all the segments, in their own order. A row for each stretch, the most pressing first."""
-    work = pd.concat(map(_working, parts), ignore_index=True)
+def _merged(work: pd.DataFrame, api581: Constants) -> pd.DataFrame:
+    """Neighbouring stretches that are alike, as one. A column that is not combined is that of the most pressing."""
     if work.empty:
-        return pd.DataFrame(columns=[name for name in STRETCH_COLUMNS if "station" not in name])
+        return work
     alike = pd.concat([work["route_id"], work["plan_action"], work["inspect_by"].str[:4]], axis=1)
     bridged_m = np.where(work["plan_action"] == "repair_or_replace", 0.01, api581["planning"]["bridged_m"])
     apart = work["from_m"] - work["to_m"].shift() > bridged_m
@@ -77,7 +78,7 @@ def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataF
     last = np.append(first[1:], len(work)) - 1
     per_km = work["area_risk_m2_per_km_yr"].to_numpy()
     lead = np.lexsort(
-        [-work["total_df"], -np.nan_to_num(per_km), pd.factorize(work["inspect_by"], sort=True)[0], stretch]
+        [-work["own_df"], -np.nan_to_num(per_km), pd.factorize(work["inspect_by"], sort=True)[0], stretch]
     )
 
     def highest(name: str, order: tuple[str, ...]) -> Any:
@@ -94,7 +95,7 @@ def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataF
     for name in table.columns:
         if name.startswith(("from_", "start_", "to_", "end_")):
             table[name] = work[name].to_numpy()[first if name.startswith(("from_", "start_")) else last]
-    table = table.assign(
+    return table.assign(
         length_m=(table["to_m"] - table["from_m"]).round(3),
         inspection_grade=highest("inspection_grade", GRADES),
         inspect_for=union("inspect_for"),
@@ -102,8 +103,19 @@ def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataF
         not_assessed=union("not_assessed"),
         total_df=np.maximum.reduceat(work["total_df"].to_numpy(), first),
         matrix_risk=highest("matrix_risk", LEVELS),
-        area_risk_m2_per_yr=significant(np.add.reduceat(per_km * work["length_m"].to_numpy() / 1000, first)),
-        segments=last - first + 1,
+        **{name: np.add.reduceat(work[name].to_numpy(), first) for name in ("area_risk_m2_per_yr", "segments")},
+    )
+
+
+def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataFrame:
+    """From all the segments, in their own order. A row for each stretch, the most pressing first."""
+    # Each part is merged by itself first, so that a large result is never held whole.
+    found = [work for part in parts if len(work := _merged(_working(part), api581))]
+    if not found:
+        return pd.DataFrame(columns=[name for name in STRETCH_COLUMNS if "station" not in name])
+    table = found[0] if len(found) == 1 else _merged(pd.concat(found, ignore_index=True), api581)
+    table = table.assign(
+        area_risk_m2_per_yr=significant(table["area_risk_m2_per_yr"].to_numpy()),
         gravity=pd.Index(ACTIONS).get_indexer(table["plan_action"]),
     )
     table = table.sort_values(["inspect_by", "gravity", "area_risk_m2_per_yr"], ascending=[True, False, False])
