@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenes import assess, at, frame, line, messages, piece, raster, variants_of
+from scenes import assess, at, frame, line, messages, piece, raster, refusal, variants_of
 
 KNOWN = {"wall_thickness": "10mm", "grade": "X52", "installed": "2006-01-01"}
 """Twenty years old to the day."""
@@ -202,7 +202,10 @@ def test_what_applies_and_is_not_computed_is_named_and_never_zero(given, mechani
     assert (at(assess(set=clear), 0).not_assessed, at(assess(set=clear), 0).cracking_df) == ("", 0)
     assessment = assess(set=clear | given)
     assert at(assessment, 0).not_assessed == mechanism
-    assert f"Not assessed: {mechanism.replace('_', ' ')}" in messages(assessment)
+    said = (
+        "they have no damage factor" if mechanism == "known_cracks" else f"Not assessed: {mechanism.replace('_', ' ')}"
+    )
+    assert said in messages(assessment)
     assert factor is None or np.isnan(at(assessment, 0)[factor])
 
 
@@ -218,6 +221,22 @@ def test_the_matrix_can_be_edited(tmp_path):
     )
     assessment = assess(set=KNOWN, model=tmp_path / "m.toml")
     assert (at(assessment, 0).matrix_cell, at(assessment, 0).matrix_risk) == ("1C", "high")
+
+
+def test_a_thin_reading_outranks_an_assumed_rate_and_one_for_the_whole_line():
+    thin = pd.DataFrame([{"from": 0, "to": 100, "measured_wall": "6mm", "measured_wall_date": "2026-01-01"}])
+    for given in ({}, {"internal_corrosion_rate": "0.01mm/yr"}):
+        assessment = assess(set=KNOWN | given, events=thin)
+        assert piece(assessment)["damage"]["internal_rate_mm_yr"] == pytest.approx(4 / 20)
+        assert "more than the rates explain on 100 m" in messages(assessment, "warning")
+    outside = assess(set=KNOWN | {"external_corrosion_rate": "0.3mm/yr"}, events=thin)
+    assert piece(outside)["damage"]["internal_rate_mm_yr"] == 0.05
+    assert "over twice wall_thickness" in refusal(set=KNOWN | {"measured_wall": "67mm"})
+
+
+def test_an_old_reading_with_estimated_rates_is_no_measured_basis():
+    days = ({"measured_wall_date": day} for day in ("2025-06-01", "2010-01-01"))
+    assert segments(*days, measured_wall="9.9mm").plan_basis.tolist() == ["measured", "estimated"]
 
 
 def test_a_reading_that_the_rates_cannot_explain_is_pointed_out():

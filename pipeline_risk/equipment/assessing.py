@@ -80,6 +80,8 @@ class Register:
         for role in ("equipment", "equipment_history"):
             if study.source(role) is not None:
                 read, record = read_rows(study.source(role), study.request(role), parser, notices)
+                if not read and role == "equipment_history":
+                    notices.add("warning", f"{record['name']} has no rows, so it gives no item a history.")
                 rows, self.files = rows + read, [*self.files, record]
         self.items, self.strays = items_of(rows)
         if not self.items:

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline_risk_layers.arrays import Bools
 from pipeline_risk_layers.problems import suggestion
 
+from ..inputs.checks import is_misread
 from ..inputs.completion import complete
 from ..inputs.filling import follow, forget, put
 from ..inputs.values import Parser
@@ -48,7 +49,7 @@ def method_of(item: Item, parser: Parser) -> str:
 
 
 def protected_by(device: Item, by_tag: dict[str, Item], parser: Parser) -> list[Item]:
-    """The device takes the service of the first, unless its own row says otherwise."""
+    """The device takes the service and the place of the first, unless its own row says otherwise."""
     text, found = device.texts.get("protects", ""), []
     for tag in [text] if text.casefold() in by_tag else filter(None, map(str.strip, re.split("[;,+|]", text))):
         item = by_tag.get(tag.casefold())
@@ -62,6 +63,9 @@ def protected_by(device: Item, by_tag: dict[str, Item], parser: Parser) -> list[
     for name in _OF_THE_PROTECTED if found else ():
         if name in found[0].values and device.origins.get(name, Origin.ABSENT) <= Origin.SETTING:
             device.values[name], device.origins[name] = found[0].values[name], Origin.DERIVED
+    for name in ("longitude", "latitude") if found and "chainage" not in device.values else ():
+        if name in found[0].values:
+            device.values.setdefault(name, found[0].values[name])
     for name in (*_ONLY_WITHOUT_PROTECTS, "toxic", "toxic_fraction", "volume", "component_mass") if found else ():
         if device.origins.get(name) == Origin.COLUMN and name != "protected_damage":
             del device.values[name], device.origins[name]
@@ -182,8 +186,8 @@ def impossible(inputs: Columns, model: Constants) -> Iterator[tuple[str, Bools]]
         (holds | device) & solid,
     )
     yield (
-        "measured_wall is not less than its radius. Check it and diameter, and their units.",
-        holds & (2 * inputs["measured_wall"] >= inputs["diameter"]),
+        "measured_wall is over twice wall_thickness, or not less than its radius. Check it, and its unit.",
+        holds & (is_misread(inputs) | (2 * inputs["measured_wall"] >= inputs["diameter"])),
     )
     hot = holds & (celsius(inputs["temperature"]) > limit) & ~inputs.known("allowable_stress")
     yield f"over {limit:g} degC it needs allowable_stress, which falls with temperature.", hot

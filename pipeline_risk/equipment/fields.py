@@ -21,7 +21,7 @@ METHODS = {
 CONTAINERS = ("pipe", "vessel", "filter", "column", "reactor", "shell_side", "tube_side")
 EVENTS = {
     **dict.fromkeys(CONTAINERS, ("thinning", "external", "cracking", "replaced")),
-    "bundle": ("failure", "restart", "replaced"),
+    "bundle": ("failure", "restart", "overhaul", "replaced"),
     "relief_device": ("test", "overhaul", "replaced"),
 }
 """By kind. A row that names no event is of the first, except for a bundle."""
@@ -89,6 +89,7 @@ def equipment_fields(model: Constants) -> dict[str, Field]:
     line = {name: replace(field, settable=field.settable and name in read) for name, field in registry(model).items()}
     line["maop"] = replace(line["maop"], aliases=("design_pressure", "mawp"))
     line["product"] = replace(line["product"], aliases=("fluid",))
+    line["internal_corrosion_rate"] = replace(line["internal_corrosion_rate"], aliases=("corrosion_rate",))
     return line | {field.name: field for group in own_groups(model).values() for field in group}
 
 

@@ -119,7 +119,7 @@ def bundle_runs(item: Item, parser: Parser) -> Runs:
             item.fail(f"its history, {row.place}: it fails on the day that its run starts. Give run_length.")
         if event == "failure":
             failures.append(years)
-        elif event == "replaced":
+        elif event in ("overhaul", "replaced"):
             survivals.append(years)
         elif event == "restart" and running and years > 0:
             item.fail(f"its history, {row.place}: a restart follows a failure. For a renewal, write 'replaced'.")

@@ -45,7 +45,7 @@ def _write_workbook(path: Path) -> None:
         "Relief devices": table["kind"] == "relief_device",
         "History": ~is_item,
     }
-    read = read_by(model)
+    read, fields = read_by(model), equipment_fields(model)
     with opened(path, "2026-01-01") as book:
         for title, rows in sheets.items():
             places = [] if title == "History" else ["longitude", "latitude", *_PLACES]
@@ -53,8 +53,11 @@ def _write_workbook(path: Path) -> None:
             book.table(
                 title, names, ([_cell(text) if text else None for text in row] for row in table[names][rows].to_numpy())
             )
+            for column, name in enumerate(names):
+                if name in fields and fields[name].kind == "choice":
+                    book.offer(title, column, fields[name].choices)
         guide = [[name, text, "", "", ""] for name, text in TEXTS.items()]
-        for name, field in equipment_fields(model).items():
+        for name, field in fields.items():
             if field.settable:
                 users = (
                     "history" if name in HISTORY else ", ".join(method for method in METHODS if name in read[method])

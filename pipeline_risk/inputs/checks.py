@@ -65,6 +65,10 @@ class Places:
         return f"{self.length(rows)} of route{'s' if len(ids) > 1 else ''} {listing(ids, 4)}"
 
 
+def is_misread(inputs: Columns) -> Bools:
+    return inputs.known("wall_thickness") & (inputs["measured_wall"] > 2 * inputs["wall_thickness"])
+
+
 def refuse_impossible(inputs: Columns, places: Places) -> None:
     wall, diameter = inputs["wall_thickness"], inputs["diameter"]
     if (solid := tidy(2 * wall / diameter) >= 1).any():
@@ -75,6 +79,8 @@ def refuse_impossible(inputs: Columns, places: Places) -> None:
             f"({500 * diameter[row]:.4g} mm) on {places(solid)}.{assumed} "
             "Check wall_thickness and diameter, and their units."
         )
+    if (grown := is_misread(inputs)).any():
+        raise InputError(f"measured_wall is over twice wall_thickness on {places(grown)}. Check both, and their units.")
 
 
 def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> None:

@@ -9,6 +9,7 @@ from pipeline_risk_layers.arrays import Bools
 from ..models.api581.fatigue import ADJUSTMENTS, vibrates
 from ..models.api581.line import line_contents
 from ..models.api581.screening import has_h2s, is_carbon_steel
+from ..models.api581.wall import long_term_rate_m_yr
 from ..models.columns import Columns, Constants, Origin
 from ..models.conversions import PSI_PA, YEAR_DAYS
 from .filling import follow, forget, put
@@ -40,6 +41,7 @@ def complete_damage(inputs: Columns, parser: Parser, model: Constants) -> None:
     computed = (has_co2 | ~inputs.yes("free_water")) & ~inputs.known("product_corrosivity")
     follow(inputs, "internal_corrosion_rate", np.where(computed, 0, by_product), False)
     forget(inputs, "internal_corrosion_rate", computed)
+    _rate_from_reading(inputs)
 
     buried, wet_co2 = inputs.choice("placement").among("buried"), has_co2 & inputs.yes("free_water")
     local, general = (parser.code("thinning_type", name) for name in ("local", "general"))
@@ -77,6 +79,20 @@ def _dates(inputs: Columns, parser: Parser, rules: Constants) -> None:
     for name in ("measured_wall_date", "coating_date", "cracking_inspection_date"):
         follow(inputs, name, installed, False)
     follow(inputs, "plan_date", years_from(parser.as_of, rules["plan_years"]), False)
+
+
+def _rate_from_reading(inputs: Columns) -> None:
+    """A reading outranks an assumed rate, or one that is less local than itself. Which side lost it is a guess."""
+    name, rate = "internal_corrosion_rate", long_term_rate_m_yr(inputs)
+    unexplained = rate > 1.001 * np.fmax(inputs[name], inputs["external_corrosion_rate"])
+    put(
+        inputs,
+        name,
+        rate,
+        Origin.DERIVED,
+        unexplained & inputs.known(name) & _more_local(inputs, name, "measured_wall"),
+    )
+    put(inputs, name, rate, Origin.ASSUMED, unexplained & ~inputs.known(name))
 
 
 def _buried(inputs: Columns, parser: Parser, rules: Constants, buried: Bools) -> None:

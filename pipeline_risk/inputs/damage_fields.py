@@ -48,7 +48,7 @@ def _wall() -> list[Field]:
 def _inside() -> list[Field]:
     return [
         _rate("internal_corrosion_rate", "Measured or estimated loss of wall from inside",
-              otherwise="from CO2 where that is given, or else by product_corrosivity"),
+              otherwise="from CO2, or else by product_corrosivity; or from measured_wall, if that is higher"),
         choice("rate_confidence", "Confidence in that rate", _CONFIDENCES, default="low"),
         Field("thinning_inspections", "Past inspections for loss of wall, by grade", "grades", default="none"),
         choice("thinning_type", "General losses inside and outside add; of local ones the larger counts",

@@ -160,6 +160,10 @@ class Parser:
         mend = suggestion(text, field.choices)
         if f"{field.item}_points" in self.fields and re.fullmatch(r"[\d.]+", text):
             mend += f" To give points, use {field.item}_points."
+        if field.name == "grade":
+            mend += " For another steel, give smys and tensile_strength instead."
+        if field.name == "kind" and "exchanger" in word:
+            mend = "An exchanger is up to three rows: shell_side, tube_side and bundle."
         raise InputError(f"'{text}' is not a known {field.name}. {mend}")
 
     def _several(self, field: Field, text: str) -> str:

@@ -9,6 +9,7 @@ from pipeline_risk_layers.problems import Level, Notices
 
 from ..models.api581.likelihood import Likelihood
 from ..models.api581.screening import IN_A_MEASURED_RATE, PLACEMENTS
+from ..models.api581.wall import MILL_SHARE, long_term_rate_m_yr
 from ..models.columns import Columns, Constants
 from ..models.conversions import between, celsius
 
@@ -33,13 +34,17 @@ def _mend(mechanism: str, api581: Constants) -> str:
         "brittle_fracture": " Give min_design_temperature, which rules it out if the steel is never colder.",
         "hydrogen_attack": " For an item of equipment, give nelson_temperature.",
         "embrittlement": " For an item of equipment, it takes pwht and lowest_temperature.",
-        "known_cracks": " Give the susceptibility of their mechanism, such as sulfide_cracking.",
     }.get(mechanism, "")
 
 
 def _doubts(inputs: Columns, found: Likelihood, api581: Constants) -> Iterator[tuple[Level, str, Bools]]:
     for name, rows in found.not_assessed.items():
         text = f"Not assessed: {name.replace('_', ' ')}, which may apply on {{}}. total_df leaves it out."
+        if name == "known_cracks":
+            text = (
+                "The cracks on {} are to be repaired now. Without a mechanism they have no damage factor, so the risk "
+                "there is too low. Give its susceptibility, such as sulfide_cracking."
+            )
         yield "note" if name in ALWAYS_OPEN else "warning", text + _mend(name, api581), rows
     known, co2, action = inputs.known, api581["co2"], found.plan.action
     rates = np.nan_to_num([found.steps[f"{side}_rate_mm_yr"] for side in ("internal", "external")])
@@ -84,8 +89,8 @@ def _doubts(inputs: Columns, found: Likelihood, api581: Constants) -> Iterator[t
         known("wall_thickness", "installed"),
     )
     text = (
-        "Repair or replace, on {}, rests on estimated corrosion and on no reading of the wall. Measure first, and "
-        "give measured_wall with its date."
+        "Repair or replace, on {}, rests on estimated corrosion and on no recent reading of the wall. Measure first, "
+        "and give measured_wall with its date."
     )
     yield "warning", text, unread & has_records
     # The label of a screening warns of the rest.
@@ -101,8 +106,7 @@ def _doubts(inputs: Columns, found: Likelihood, api581: Constants) -> Iterator[t
 def reading_doubts(inputs: Columns, rate_mm_yr: Floats) -> dict[str, Bools]:
     """Warnings, each with a place for where it holds."""
     known, years = inputs.known, inputs.years_since("installed") - inputs.years_since("measured_wall_date")
-    # Beyond the eighth of the wall that a mill may leave out.
-    lost_mm = 1000 * (0.875 * inputs["wall_thickness"] - inputs["measured_wall"])
+    lost_mm = 1000 * (MILL_SHARE * inputs["wall_thickness"] - inputs["measured_wall"])
     return {
         "measured_wall has no date on {}, so it is taken as the wall at installation. Give measured_wall_date.": (
             known("measured_wall") & ~known("measured_wall_date")
@@ -112,6 +116,8 @@ def reading_doubts(inputs: Columns, rate_mm_yr: Floats) -> dict[str, Bools]:
         "measured_wall is over 1.25 times wall_thickness on {}. Check both, and their units.": (
             known("wall_thickness") & (inputs["measured_wall"] > 1.25 * inputs["wall_thickness"])
         ),
+        "The wall has lost more than the rates explain on {}, so its loss since installation is taken as the "
+        "internal rate.": np.isclose(inputs["internal_corrosion_rate"], long_term_rate_m_yr(inputs), rtol=1e-9, atol=0),
         "The reading shows a loss of wall over twice as fast as the corrosion rates that are used on {}. "
         "Give internal_corrosion_rate or external_corrosion_rate to match it.": (
             known("wall_thickness", "measured_wall_date") & (lost_mm > 2 * rate_mm_yr * years)

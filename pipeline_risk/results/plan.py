@@ -116,7 +116,7 @@ def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataF
     table = found[0] if len(found) == 1 else _merged(pd.concat(found, ignore_index=True), api581)
     table = table.assign(
         area_risk_m2_per_yr=significant(table["area_risk_m2_per_yr"].to_numpy()),
-        gravity=pd.Index(ACTIONS).get_indexer(table["plan_action"]),
+        gravity=pd.Index(ACTIONS).get_indexer(table["plan_action"]) + (table["governing_target"] == "cracks"),
     )
     table = table.sort_values(["inspect_by", "gravity", "area_risk_m2_per_yr"], ascending=[True, False, False])
     pairs = zip(table["inspect_for"].tolist(), table["inspection_grade"].tolist(), strict=True)

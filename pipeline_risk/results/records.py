@@ -41,7 +41,7 @@ def text_column(values: Any) -> pd.Series:
 
 def plain(column: pd.Series) -> list[Any]:
     """With None for every kind of null."""
-    return column.astype(object).where(column.notna(), None).tolist()
+    return column.to_numpy(dtype=object, na_value=None, copy=True).tolist()
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -103,6 +103,7 @@ def _plan(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
         stretch["curve"] = risk_curve(scored, own) | {"target": float(f"{scored.inputs['risk_target'][piece]:.5g}")}
     return {
         "plan_date": written_days(scored.inputs["plan_date"].max(keepdims=True))[0],
+        "first_due": written_days(scored.results.likelihood.plan.due_day.min(keepdims=True))[0],
         "length_by_action_m": scored.length_by(scored.results.likelihood.plan.action, None),
         "stretches": len(stretches),
         "first_stretches": first,

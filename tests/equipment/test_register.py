@@ -25,6 +25,7 @@ def from_text(tmp_path, text, **options):
     ("row", "cause"),
     [
         ("bad,pump,gas,8,10,40,2006", "column 'kind'"),
+        ("bad,Heat exchanger,gas,8,10,40,2006", "shell_side, tube_side and bundle"),
         ("bad,,gas,8,10,40,2006", "it needs a kind"),
         ("bad,pipe,gas,8,,,2006", "it needs wall_thickness; maop or operating_pressure"),
         ("bad,pipe,gas,8,ten,40,2006", "column 'wall_thickness_mm'"),
@@ -61,6 +62,7 @@ def test_twins_and_rows_without_a_tag(tmp_path):
         ({"effectiveness": "B"}, "it needs a date"),
         ({"date": "2020-01-01"}, "needs effectiveness or measured_wall"),
         ({"date": "2001-01-01", "effectiveness": "B"}, "before the item was installed"),
+        ({"date": "2020-01-01", "measured_wall": "67mm"}, "over twice wall_thickness"),
         ({"date": "2020-01-01", "event": "overhaul"}, "the event of a pipe must be one of"),
         ({"date": "2020-01-01", "effectiveness": "F"}, "column 'effectiveness'"),
     ],
@@ -149,6 +151,18 @@ def test_items_take_their_population_from_where_they_are():
     assert found.items.cof_usd[2] > found.items.cof_usd[3]
     assert "past the end of route 1" in causes(found)["beyond"]
     assert "not a place on earth" in causes(found)["swapped"]
+
+
+def test_a_relief_device_stands_with_what_it_protects():
+    device = {"tag": "R", "kind": "relief_device", "protects": "P", "set_pressure": "40bar", "installed": 2020}
+    assert (
+        register(device, PIPE | {"longitude": 5, "latitude": 50}).items.geometry.to_wkt().tolist()
+        == ["POINT (5 50)"] * 2
+    )
+
+
+def test_a_place_beside_the_prime_meridian():
+    assert register(PIPE | {"longitude": -0.00005, "latitude": 51.5}).items.longitude[0] == -0.00005
 
 
 def test_a_study_assesses_its_equipment_with_its_own_layers(tmp_path):

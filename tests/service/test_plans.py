@@ -161,7 +161,8 @@ def test_equipment_is_on_the_map_and_its_text_stays_text(page):
     expect(page.locator(".station")).to_have_count(2)
     page.get_by_role("button", name="Equipment", exact=True).click()
     assert "1 row could not be assessed" in page.inner_text("#equipment")
-    page.locator("#equipment tbody button").first.click()
+    # At its very start, the pointer is left over the table once the dialog has closed.
+    page.locator("#equipment tbody button").first.click(position={"x": 2, "y": 5})
     expect(page.locator(".leaflet-popup b")).to_have_text(HOSTILE)
     assert page.locator("#mark").count() == 0
 

@@ -64,7 +64,7 @@ def test_from_a_zipped_shapefile_to_a_segment_a_measure_and_the_downloads(page, 
     pipes = frame(line(2000), line(1000, y=700), LINE=[HOSTILE, "b"], DIAMETER=[16, 8], MAOP=[750, 300], **{"${1}": 1})
     route = zipped(saved(pipes.to_crs(32631), "line.shp"))
     uses = saved(frame(strip(-9, 1000), strip(1000, 2100), code=[24, 82]), "uses.gpkg")
-    server.post("/layers", files=form(name="census", file=saved(frame(strip(-900, 2900), n=[900]), "people.gpkg")))
+    server.post("/layers", files=form(name="counted", file=saved(frame(strip(-900, 2900), n=[900]), "people.gpkg")))
     page.reload()
 
     drop(page, "route", *route)
@@ -77,7 +77,7 @@ def test_from_a_zipped_shapefile_to_a_segment_a_measure_and_the_downloads(page, 
     page.get_by_label("Unit of the column MAOP").select_option("psi")
     with page.expect_response("**/preview/route"):
         page.select_option("#route_id", "LINE")
-    page.select_option("#population-stored", "census")
+    page.select_option("#population-stored", "counted")
     page.select_option("#population_field", "n")
     page.select_option("#population_kind", "count")
     choose(page, "land_use", *uses)
@@ -98,7 +98,7 @@ def test_from_a_zipped_shapefile_to_a_segment_a_measure_and_the_downloads(page, 
         "population_field": "n",
         "land_use_scheme": "nlcd",
     }
-    assert server.segments(run_id) == server.segments(server.assess(route, study, land_use=uses, population="census"))
+    assert server.segments(run_id) == server.segments(server.assess(route, study, land_use=uses, population="counted"))
 
     feature = server.get(f"/assessments/{run_id}/segments.geojson").json()["features"][6]
     page.mouse.click(*on_map(settled(page), shapely.geometry.shape(feature["geometry"])))

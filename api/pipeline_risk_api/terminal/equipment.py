@@ -61,11 +61,13 @@ def print_item(explanation: dict[str, Any]) -> None:
             [
                 (n, cell(v, 6 if n.endswith("itude") else None))
                 for n, v in item.items()
-                if v not in (None, "") and n != "assumed"
+                if v not in (None, "") and n not in ("assumed", "techniques")
             ],
         ),
         "",
     )
+    if item["techniques"]:
+        out.print(printable(item["techniques"]), "")
     for name, part in explanation.items():
         if name not in _NOT_STEPS:
             for title, headings, rows in _tables(name, part):

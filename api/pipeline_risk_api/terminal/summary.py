@@ -86,7 +86,8 @@ def _print_plan(out: Console, plan: dict[str, Any]) -> None:
         for name, m in plan["length_by_action_m"].items()
         if m and name != "none"
     )
-    out.print(f"API 581 plan to {plan['plan_date']}: {', '.join(lengths) or 'no work is needed'}", style="bold")
+    work = ", ".join(lengths) or f"no work is needed; the first target is reached on {plan['first_due']}"
+    out.print(f"API 581 plan to {plan['plan_date']}: {work}", style="bold")
     rows = [
         (
             cell(row["route_id"]),

@@ -29,6 +29,8 @@ _LETTERED = re.compile(r"(?<=\d) ?m ?([\d.,]+) ?s")
 def parse_angle(text: str) -> tuple[float, int | None]:
     """`07°14.519'LS` as degrees north or east, and the axis that its hemisphere shows, if it has one."""
     plain = " ".join(text.casefold().translate(PLAIN_SIGNS).split())
+    if re.fullmatch(r"[+-]?\d+(\.\d+)?e[+-]\d{1,2}", plain):
+        return float(plain), None
     # In 29d30m15s, the s is for seconds.
     found = _ANGLE.fullmatch(_LETTERED.sub(r"""'\1" """, plain).replace("  ", " ").strip())
     word = found and found["before"] + found["after"]

@@ -9,13 +9,17 @@ from pipeline_risk_layers.problems import Notices
 
 from ...models.api581.release import HOLES
 from ...models.api581.station import containment, mawp_pa
+from ...models.api581.wall import rests_on_a_reading
 from ...models.api581_2000.ranking import ranking
 from ...models.columns import Columns, Constants, taken
-from ...models.conversions import FOOT_M, YEAR_DAYS
+from ...models.conversions import FOOT_M, INCH_M, YEAR_DAYS, tidy
 from ...results.likelihood_notices import ALWAYS_OPEN, reading_doubts, report_likelihood
 from ...results.records import joined_names, written_days
 from ...results.workings import likelihood_columns, likelihood_explained
 from .parts import Findings, Where, curve_dates, curve_of, loss_explained, reached, row_of, schedule, warn
+
+_ONLY_NOMINAL_IN = (0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 10, 12)
+"""Common nominal sizes whose pipe is wider than they say."""
 
 
 def _wall_doubts(
@@ -31,6 +35,12 @@ def _wall_doubts(
         ),
         "As built, the wall is thinner than is required on {}. If it was designed to another code, give "
         "allowable_stress or min_wall.": inputs["wall_thickness"] < required_m,
+        "The diameter of {} is a nominal size, and is taken as the outside diameter. If it is not, write it as in "
+        "NPS 2, or head the column NPS.": inputs.choice("kind").among("pipe")
+        & np.isin(tidy(inputs["diameter"] / INCH_M), _ONLY_NOMINAL_IN),
+        "wall_thickness is over a quarter of the diameter on {}. Check both, and their units.": (
+            inputs["wall_thickness"] > inputs["diameter"] / 4
+        ),
         "operating_pressure is above maop on {}.": inputs["operating_pressure"] > 1.000001 * inputs["maop"],
         "The wall is over a sixth of the diameter on {}, where the formula for it no longer holds.": (
             inputs["wall_thickness"] > inputs["diameter"] / 6
@@ -113,6 +123,7 @@ def of_edition_2000(inputs: Columns, model: Constants, where: Where, notices: No
             "holes": {hole: row_of(holes, h) for h, hole in enumerate(HOLES)},
         } | reached(found, at)
 
+    measured = inputs.known("internal_corrosion_rate") | rests_on_a_reading(inputs, found.current_wall_m)
     properties = schedule(inputs, found, "internal")
     properties |= {
         "plan_action": np.where(spent, "repair_or_replace", properties["plan_action"]),
@@ -125,7 +136,7 @@ def of_edition_2000(inputs: Columns, model: Constants, where: Where, notices: No
         "required_wall_mm": 1000 * found.required_wall_m,
         "mawp_bar": found.mawp_pa / 1e5,
         "remaining_life_yr": found.remaining_life_yr,
-        "plan_basis": np.where(inputs.known("internal_corrosion_rate"), "measured", "estimated"),
+        "plan_basis": np.where(measured, "measured", "estimated"),
         "not_assessed": joined_names(found.not_assessed, len(spent)),
     }
     return Findings(properties, explain)

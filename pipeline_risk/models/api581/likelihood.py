@@ -13,6 +13,7 @@ from .damage import Damage
 from .matrix import cell_of, level_of, probability_category
 from .planning import HORIZON_YEARS, Plan, Targets, plan
 from .screening import PLACEMENTS
+from .wall import rests_on_a_reading
 
 _ALSO_PART_OF = {
     "external": (*PLACEMENTS.values(), "external_chloride_cracking"),
@@ -103,7 +104,7 @@ def likelihood(inputs: Columns, damage: Damage, stakes: Stakes, api581: Constant
             "cracking": cracks,
             **{name: needs_repair & (factor >= lowest) & (factor > 0) for name, factor in growth.steady.items()},
         },
-        measured=inputs.known("measured_wall", "measured_wall_date")
+        measured=rests_on_a_reading(inputs, growth.wall_m(today))
         | inputs.known("installed", "wall_thickness", "internal_corrosion_rate", "external_corrosion_rate"),
         steps=_steps(damage, planned, today, api581)
         | {"generic_per_yr": stakes.generic_per_yr, "management_factor": management},

@@ -8,6 +8,9 @@ from pipeline_risk_layers.arrays import Bools, Floats
 
 from ..columns import Columns, Constants
 
+MILL_SHARE = 0.875
+"""The least of its nominal wall that new pipe has (recalled)."""
+
 
 @dataclass(frozen=True)
 class Wall:
@@ -28,6 +31,19 @@ def pressure_wall_m(pressure_pa: Floats, outside_m: Floats, stress_pa: Floats, y
 def allowed_pressure_pa(wall_m: Floats, outside_m: Floats, stress_pa: Floats, y: Floats | float) -> Floats:
     """The same, solved for the pressure."""
     return stress_pa * wall_m / (outside_m / 2 - y * wall_m)
+
+
+def long_term_rate_m_yr(inputs: Columns) -> Floats:
+    """From the nominal wall to a dated reading. NaN unless that shows a loss, and is a year or more later."""
+    years = inputs.years_since("installed") - inputs.years_since("measured_wall_date")
+    nominal, read = inputs["wall_thickness"], inputs["measured_wall"]
+    telling = inputs.known("wall_thickness", "measured_wall_date") & (read < MILL_SHARE * nominal) & (years >= 1)
+    return (nominal - read) / np.where(telling, years, np.nan)
+
+
+def rests_on_a_reading(inputs: Columns, current_m: Floats) -> Bools:
+    """The wall was read, and under a tenth of it is reckoned to have gone since (ours)."""
+    return inputs.known("measured_wall", "measured_wall_date") & (current_m >= 0.9 * inputs["measured_wall"])
 
 
 def wall_of(

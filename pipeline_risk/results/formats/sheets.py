@@ -59,6 +59,11 @@ class Book:
             self._write(sheet, row, cells, dates)
         sheet.autofilter(0, 0, row, len(heading) - 1)
 
+    def offer(self, title: str, column: int, choices: Sequence[str]) -> None:
+        """A drop-down list for a column. Other text is still allowed."""
+        rule = {"validate": "list", "source": list(choices), "show_error": False}
+        self._book.get_worksheet_by_name(title).data_validation(1, column, 5_000, column, rule)
+
     def matrices(self, found: Mapping[str, tuple[Mapping[str, str], Mapping[str, float]]]) -> None:
         """By title: each cell's level, and the amount in it."""
         sheet = self._book.add_worksheet("Risk matrix")

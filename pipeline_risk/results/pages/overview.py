@@ -32,6 +32,8 @@ INDEX_LINES = dict(
 )
 """The colour and the dashes of each index in a profile."""
 
+_NEAR_DEGREES = 0.5
+
 
 def overview(segments: pa.Table, summary: dict[str, Any], typical: Facts, bounds: list[float]) -> dict[str, Any]:
     """`bounds` is west, south, east and north."""
@@ -42,7 +44,10 @@ def overview(segments: pa.Table, summary: dict[str, Any], typical: Facts, bounds
     measures[RISK]["limits"] = band_limits(summary)
     items = most_pressing((summary.get("equipment") or {"items": []})["items"])
     places = [(item["longitude"], item["latitude"]) for item in items if item["longitude"] is not None]
-    corners = np.array([bounds[:2], bounds[2:], *places])
+    # An item that is far off is likely misplaced, and would shrink the line to nothing.
+    (west, south, east, north), margin = bounds, _NEAR_DEGREES
+    near = [(x, y) for x, y in places if west - margin < x < east + margin and south - margin < y < north + margin]
+    corners = np.array([bounds[:2], bounds[2:], *near])
     return {
         **{name: summary[name] for name in ("segments", "length_m", "price_year", "as_of")},
         "plan": _plan(segments, summary) if "plan" in summary else None,

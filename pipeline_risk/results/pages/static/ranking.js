@@ -23,15 +23,22 @@ export function showRanking(view, source) {
     listed = [],
     measure = view.overview.measures[view.measure];
 
+  // A dialog that closes may leave the pointer on a row, which must not take the map from what was chosen in it.
+  let uncoveredUntil = 0;
+  document.addEventListener("click", ({ target, timeStamp }) => {
+    if (target.closest("dialog")) uncoveredUntil = timeStamp + 1000;
+  });
+
   function row(spot) {
     const { shown } = view;
     // A long id is cut short before its number, which is what tells it from its neighbours.
     const [, stem, ending] = spot.id.match(/^(.*)(-S\d+)$/);
     const name = [element("span", {}, spot.merged ? `Around ${stem}` : stem), element("span", {}, ending)];
     const point = () => view.set({ pointed: spot }, "table");
+    const mouseenter = ({ timeStamp }) => timeStamp > uncoveredUntil && point();
     return element(
       "tr",
-      { "data-id": spot.id, click: () => view.select(spot.id, "table"), mouseenter: point, focusin: point },
+      { "data-id": spot.id, click: () => view.select(spot.id, "table"), mouseenter, focusin: point },
       element("td", {}, spot.rank?.toLocaleString("en-US") ?? "–"),
       element("td", {}, element("button", { type: "button", tabindex: -1, title: `Route ${spot.route}` }, name)),
       element("td", {}, shown.chainage(spot.from)),

@@ -71,7 +71,9 @@ function showEquipment(view, map) {
     const title = `Equipment: ${items[0].tag}${items.length > 1 ? ` and ${items.length - 1} more` : ""}`;
     const icon = L.divIcon({ html, className: "", iconSize: [20, 20], iconAnchor: [10, 10] });
     const marker = L.marker([items[0].latitude, items[0].longitude], { icon, title, zIndexOffset: 1000 - kind });
-    marker.bindPopup(() => list(items), { maxHeight: 260, minWidth: 240 }).addTo(layer);
+    marker
+      .bindPopup(() => list(items), { maxHeight: 240, minWidth: 240, autoPanPaddingTopLeft: [50, 60] })
+      .addTo(layer);
     for (const item of items) markers.set(item.tag, { marker, item, items });
   }
   find("#equipment").addEventListener("click", ({ target }) => {
