@@ -145,6 +145,7 @@ def test_a_higher_pressure_never_improves_a_score_beside_a_town(tmp_path_factory
     assert not (np.diff(scores, axis=0) > 0).any()
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_no_nan_or_infinity_reaches_a_file(tmp_path_factory, seed):
     """Every product, with each number at an end of its range or anywhere between."""

@@ -15,6 +15,7 @@ from pipeline_risk_layers.problems import Notices
 LONG = {"max_length": "5000km"}
 
 
+@pytest.mark.slow
 def test_every_route_is_read_with_no_option(data):
     paths = {*data.glob("routes_*/*"), *data.glob("region_*/route_*"), *data.glob("region_*/pipe*")}
     paths = sorted(path for path in paths if path.suffix not in (".md", ".dbf", ".shx", ".prj", ".cpg"))

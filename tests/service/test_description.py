@@ -55,6 +55,7 @@ def test_health_fails_while_the_data_directory_is_away(tmp_path):
         assert "MAX_UPLAOD_MB is not a setting. The nearest is PIPELINE_RISK_MAX_UPLOAD_MB" in server.log
 
 
+@pytest.mark.slow
 def test_it_says_why_it_cannot_start(server, tmp_path):
     for flags, settings, cause in [
         (["--port", server.base_url.port], {}, "Address already in use"),
@@ -66,6 +67,7 @@ def test_it_says_why_it_cannot_start(server, tmp_path):
         assert cause in done.stderr
 
 
+@pytest.mark.slow
 def test_the_docs_page_works_with_no_other_host(server, browser):
     page, faults, asked = browser.new_page(), [], []
     page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)

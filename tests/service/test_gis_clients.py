@@ -142,6 +142,7 @@ def test_qgis_finds_the_style_that_the_command_writes_beside_a_geopackage(tmp_pa
     }
 
 
+@pytest.mark.slow
 def test_qgis_sends_a_token_in_the_address_or_as_a_password(guarded, tmp_path):
     url, token = guarded
     sources = [f"url='{url}'", f"url='{url}/?api_key={token}'", f"url='{url}' user='gis' password='{token}'"]

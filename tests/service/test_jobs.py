@@ -96,6 +96,7 @@ def test_the_limit_on_memory(tmp_path):
         assert len(server.segments(server.assess())) == 4
 
 
+@pytest.mark.slow
 def test_each_limit_on_uploads_is_named(tmp_path):
     limits = {"max_upload_mb": 0.1, "max_unpacked_mb": 1, "max_vertices": 50, "max_segments": 20, "max_queue": 2}
     with Server(tmp_path / "data", workers=0, **limits) as server:

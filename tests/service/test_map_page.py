@@ -14,6 +14,8 @@ from pipeline_risk.results.pages.measures import MEASURES
 from scenes import GAS, GAS_RADIUS_M, frame, line, strip
 from serving import Server, geojson, operate, saved
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="session")
 def town(server, tmp_path_factory):

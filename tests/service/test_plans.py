@@ -130,6 +130,7 @@ def listed(page):
     return page.locator("#worst tbody tr").evaluate_all("rows => rows.map((row) => row.dataset.id)")
 
 
+@pytest.mark.slow
 def test_a_click_on_a_cell_filters_the_map_and_the_table(page, planned):
     segments = planned[2]
     assert colour_at(page, segments.geometry["1-S2"]) is not None
@@ -146,6 +147,7 @@ def test_a_click_on_a_cell_filters_the_map_and_the_table(page, planned):
     assert colour_at(page, segments.geometry["1-S2"]) is not None
 
 
+@pytest.mark.slow
 def test_the_plan_leads_to_a_segment_and_its_chart(page, planned):
     page.click("[data-opens=plan]")
     expect(page.locator("#plan tbody tr")).to_have_count(2)
@@ -157,6 +159,7 @@ def test_the_plan_leads_to_a_segment_and_its_chart(page, planned):
     assert not overflows(page)
 
 
+@pytest.mark.slow
 def test_equipment_is_on_the_map_and_its_text_stays_text(page):
     expect(page.locator(".station")).to_have_count(2)
     page.get_by_role("button", name="Equipment", exact=True).click()
@@ -167,6 +170,7 @@ def test_equipment_is_on_the_map_and_its_text_stays_text(page):
     assert page.locator("#mark").count() == 0
 
 
+@pytest.mark.slow
 def test_the_form_takes_a_register(browser, server):
     with watched(browser, server.url) as page:
         page.goto(server.url)

@@ -14,6 +14,8 @@ from pipeline_risk.inputs.registry import registry
 from scenes import AS_OF, frame, line, strip
 from serving import form, geojson, long_study, saved, zipped
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def page(browser, server):

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 import shapely
 from playwright.sync_api import expect
 
@@ -54,6 +55,7 @@ def test_a_zip_in_a_zip_is_vetted_too(server):
     assert "path" in refusal(server.send_study(settings=settings, soil=(name, data)), 422)
 
 
+@pytest.mark.slow
 def test_the_form_asks_which_layer_filters_it_and_the_map_gives_stations(browser, server):
     with watched(browser, server.url) as page:
         page.refusals.append(422)
