@@ -4,11 +4,13 @@ import os
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from openapi_spec_validator import OpenAPIV30SpecValidator
 
 from scenes import frame, line
 from serving import Server, form, geojson, operate, refusal
+from stations import PIPE
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 
@@ -22,10 +24,14 @@ def test_it_is_openapi_3_0(server):
 @pytest.mark.slow
 def test_schemathesis_finds_no_fault(tmp_path):
     with Server(tmp_path / "data") as server:
-        run_id = server.assess(name="Main")
+        run_id = server.assess(name="Main", equipment=("r.csv", pd.DataFrame([PIPE]).to_csv(index=False).encode()))
         server.post("/layers", files=form(name="roads", file=geojson(frame(line()))))
         # Without these, it would meet only 404s. Deleting is left to its own ids, so that they last.
         (tmp_path / "schemathesis.toml").write_text(f"""
+            # Its generator fails on its own file type when it makes a wrong form in this phase. Other phases send them.
+            [phases.stateful.generation]
+            mode = "positive"
+
             [[operations]]
             exclude-method = "DELETE"
             parameters = {{ id = "{run_id}", collectionId = "Main", segment_id = "1-S1", featureId = "1-S1" }}
@@ -36,7 +42,12 @@ def test_schemathesis_finds_no_fault(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout[-8000:] + done.stderr
         assert "Traceback" not in server.log
-        for reached in ("/collections/Main/items?", f"/assessments/{run_id}/segments.xlsx 200", "/rerun 202"):
+        for reached in (
+            "/collections/Main/items?",
+            f"/assessments/{run_id}/segments.xlsx 200",
+            "/equipment.csv 200",
+            "/rerun 202",
+        ):
             assert reached in server.log
 
 
