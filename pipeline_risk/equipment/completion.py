@@ -95,7 +95,7 @@ def check_needs(item: Item, method: str, read: set[str]) -> None:
 def fit_bundle(item: Item, runs: Runs, parser: Parser, api581: Constants) -> None:
     """What is given stays. A shape takes two failures to fit, and a life one."""
     how = label(item, "weibull_fit", parser) or "likelihood"
-    fit = runs.fits()[how] if not item.values.keys() & {"weibull_shape", "weibull_life"} else None
+    fit = runs.fits[how] if not item.values.keys() & {"weibull_shape", "weibull_life"} else None
     item.offer("weibull_shape", *((fit.shape, Origin.DERIVED) if fit else (api581["bundle"]["shape"], Origin.ASSUMED)))
     if "weibull_life" in item.values:
         return

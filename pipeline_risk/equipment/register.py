@@ -11,7 +11,7 @@ import pandas as pd
 from pipeline_risk_layers.files.identity import PathLike, existing, hash_files
 from pipeline_risk_layers.files.numbers import decimal_mark, is_unknown
 from pipeline_risk_layers.files.request import Request
-from pipeline_risk_layers.files.tables import Table, filled_sheets, key, read_table, read_tables
+from pipeline_risk_layers.files.tables import Table, find_tables, key, read_table
 from pipeline_risk_layers.joining import id_text
 from pipeline_risk_layers.problems import InputError, Notices, listing, nearest
 
@@ -85,9 +85,8 @@ def read_rows(
     else:
         path = existing(source)
         name, sha256 = path.name, hash_files(path)
-        tables = read_tables(path, name, _is_header, request.encoding, notices, keep_ragged=True)
-        read = {GUIDE_SHEET, *(table.sheet for table in tables)}
-        for sheet in (sheet for sheet in filled_sheets(path, name) if sheet not in read):
+        tables, others = find_tables(path, name, _is_header, request.encoding, notices)
+        for sheet in (sheet for sheet in others if sheet != GUIDE_SHEET):
             notices.add("warning", f"{name}: sheet '{sheet}' was not read, since it has no header row with {needs}.")
     if not tables:
         raise InputError(f"{name}: found no header row with {needs}. `pipeline-risk equipment --template` writes one.")

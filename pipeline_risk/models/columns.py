@@ -87,6 +87,11 @@ class Columns:
         """Where none of these was assumed or left out."""
         return np.logical_and.reduce([self.origins[name] > Origin.ASSUMED for name in names])
 
+    @property
+    def today(self) -> Floats:
+        """The day of the assessment, for each row."""
+        return np.full(len(next(iter(self.values.values()))), float(self.as_of_day))
+
     def years_since(self, name: str) -> Floats:
         return (self.as_of_day - self.values[name]) / YEAR_DAYS
 

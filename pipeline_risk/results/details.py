@@ -23,10 +23,9 @@ from pipeline_risk_layers.arrays import Ints
 from ..models.api581.release import HOLES
 from ..models.columns import Origin
 from ..models.muhlbauer.items import ITEMS, PARENT
-from .likelihood import curve_dates
 from .scored import Scored
 from .summary import FORMAT_VERSION
-from .workings import hole_columns, likelihood_columns, likelihood_explained, tidied, under
+from .workings import curve_dates, hole_columns, likelihood_columns, likelihood_explained, tidied, under
 
 METADATA_KEY = b"pipeline_risk"
 
@@ -69,7 +68,7 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
     metadata = {
         "format_version": FORMAT_VERSION,
         "price_year": scored.reading.model.constants["api581"]["costs"]["price_year"],
-        "curve_dates": curve_dates(scored),
+        "curve_dates": curve_dates(inputs),
         "items": [{"item": item, "part_of": PARENT.get(item), "max": maxima[item]} for item in ITEMS],
         "inputs": {
             field.name: {

@@ -1,16 +1,14 @@
 """The API 581 likelihood and plan as segment properties, and their totals for the summary."""
 
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline_risk_layers.arrays import Bools, Floats
+from pipeline_risk_layers.arrays import Bools, Floats, Ints
 
 from ..models.api581.matrix import levels_by_cell
-from ..models.api581.planning import curve_days
 from ..models.columns import Choice
 from ..models.conversions import YEAR_DAYS
 from .records import joined_names, significant, written_days
@@ -52,20 +50,19 @@ def likelihood_properties(scored: Scored) -> dict[str, NDArray[Any]]:
     }
 
 
-def curve_dates(scored: Scored) -> list[str]:
-    days = curve_days(scored.inputs.as_of_day, scored.inputs["plan_date"])
-    return [date.fromordinal(int(day)).isoformat() for day in days]
-
-
-def risk_curve(scored: Scored, weights: Floats) -> dict[str, Any]:
-    """The area risk of the pieces on each of `curve_dates`, added up with these weights."""
-    found = scored.results.likelihood
-    per_df = np.nan_to_num(weights * found.failures_per_df * scored.results.consequence.area_m2)
-    rows = np.flatnonzero(per_df)
+def risk_curves(scored: Scored, pieces: Ints) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """Area risk on each of `curve_dates`: that of the whole line, and that of a kilometre of each of these pieces."""
+    found, area_m2 = scored.results.likelihood, scored.results.consequence.area_m2
     curves = {"risk": found.plan.total_df, "planned": found.plan.planned_df}
-    return {
-        name: significant(np.array([day[rows] @ per_df[rows] for day in df]), 5).tolist() for name, df in curves.items()
-    }
+
+    def added_up(rows: Ints, km: Floats | float) -> dict[str, Any]:
+        per_df = np.nan_to_num(km * found.failures_per_df[rows] * area_m2[rows])
+        return {
+            name: significant(np.array([day[rows] @ per_df for day in df]), 5).tolist() for name, df in curves.items()
+        }
+
+    whole = added_up(np.arange(len(area_m2)), scored.length_m / 1000)
+    return whole, [added_up(piece, 1) for piece in pieces[:, None]]
 
 
 def likelihood_totals(scored: Scored) -> dict[str, Any]:

@@ -15,12 +15,13 @@ from ..inputs.fields import Field
 from ..inputs.model_file import MODEL_VERSION, built_in_constants
 from ..models.columns import Columns, Constants, Origin
 from ..reading import AREA_LAYERS
-from .likelihood import curve_dates, likelihood_totals, risk_curve
+from .likelihood import likelihood_totals, risk_curves
 from .plan import plan_table
 from .properties import STATION_PROPERTIES
 from .records import records, written_days
 from .scored import Scored
 from .segments import RANKED_BY
+from .workings import curve_dates
 
 FORMAT_VERSION = 1
 
@@ -98,17 +99,18 @@ def _plan(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
     stretches = plan_table([segments], scored.reading.model.constants["api581"])
     first = records(stretches[:_STRETCHES])
     rows = pd.Index(segments["segment_id"]).get_indexer([stretch["segment_id"] for stretch in first])
-    for stretch, piece in zip(first, scored.worst["plan"][rows], strict=True):
-        own = 1.0 * (np.arange(len(scored.length_m)) == piece)
-        stretch["curve"] = risk_curve(scored, own) | {"target": float(f"{scored.inputs['risk_target'][piece]:.5g}")}
+    pieces = scored.worst["plan"][rows]
+    whole, curves = risk_curves(scored, pieces)
+    for stretch, curve, target in zip(first, curves, scored.inputs["risk_target"][pieces], strict=True):
+        stretch["curve"] = curve | {"target": float(f"{target:.5g}")}
     return {
         "plan_date": written_days(scored.inputs["plan_date"].max(keepdims=True))[0],
         "first_due": written_days(scored.results.likelihood.plan.due_day.min(keepdims=True))[0],
         "length_by_action_m": scored.length_by(scored.results.likelihood.plan.action, None),
         "stretches": len(stretches),
         "first_stretches": first,
-        "curve_dates": curve_dates(scored),
-        "curve": risk_curve(scored, scored.length_m / 1000),
+        "curve_dates": curve_dates(scored.inputs),
+        "curve": whole,
     }
 
 

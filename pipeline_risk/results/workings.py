@@ -9,8 +9,14 @@ from numpy.typing import NDArray
 
 from ..models.api581.consequence import Consequence
 from ..models.api581.likelihood import Likelihood
+from ..models.api581.planning import curve_days
 from ..models.api581.release import HOLES
-from .records import joined_names
+from ..models.columns import Columns
+from .records import joined_names, written_days
+
+
+def curve_dates(inputs: Columns) -> list[str]:
+    return written_days(curve_days(inputs.as_of_day, inputs["plan_date"])).tolist()
 
 
 def hole_columns(areas: Consequence) -> dict[str, NDArray[Any]]:

@@ -83,10 +83,6 @@ def print_item(explanation: dict[str, Any]) -> None:
     out.print(table(("Input", "Value", "Origin"), inputs))
 
 
-def _value(value: Any) -> str:
-    return ", ".join(map(cell, value)) if isinstance(value, list) else cell(value)
-
-
 def _is_nested(value: Any) -> bool:
     return isinstance(value, dict) or (isinstance(value, list) and any(isinstance(each, dict) for each in value))
 
@@ -102,7 +98,7 @@ def _tables(title: str, part: Any) -> Iterator[tuple[str, list[str], list[list[s
         )
     elif isinstance(part, dict):
         nested = {name: value for name, value in part.items() if _is_nested(value)}
-        if flat := [[name, _value(value)] for name, value in part.items() if name not in nested and value is not None]:
+        if flat := [[name, cell(value)] for name, value in part.items() if name not in nested and value is not None]:
             yield title, [""], flat
         if (
             nested
@@ -113,10 +109,10 @@ def _tables(title: str, part: Any) -> Iterator[tuple[str, list[str], list[list[s
             yield (
                 title,
                 [f">{name}" for name in nested],
-                [[name, *(_value(each[name]) for each in nested.values())] for name in names],
+                [[name, *(cell(each[name]) for each in nested.values())] for name in names],
             )
         else:
             for name, value in nested.items():
                 yield from _tables(f"{title}: {name}", value)
     elif part:
-        yield title, [_value(part)], []
+        yield title, [cell(part)], []

@@ -87,12 +87,7 @@ def _print_piece(out: Console, piece: dict[str, Any]) -> None:
         out.print(table(("Cost", ">USD"), [(part, cell(cost, 0)) for part, cost in piece["costs_usd"].items()]), "")
 
     for part, title in (("damage", "Likelihood"), ("targets_reached", "Target is reached")):
-        steps = [
-            (n, ", ".join(v) if isinstance(v, list) else cell(v))
-            for n, v in piece.get(part, {}).items()
-            if v is not None
-        ]
-        if steps:
+        if steps := [(name, cell(value)) for name, value in piece.get(part, {}).items() if value is not None]:
             out.print(table((title, ""), steps), "")
 
     inputs = [

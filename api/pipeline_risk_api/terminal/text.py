@@ -34,6 +34,8 @@ def cell(value: Any, digits: int | None = None, absent: str = "-") -> str:
     """A value for a table. A number has `digits` decimals, or else about four figures."""
     if value is None:
         return absent
+    if isinstance(value, list):
+        return ", ".join(map(cell, value))
     if not isinstance(value, float):
         return printable(str(value))
     if digits is None and abs(value) < 1000:

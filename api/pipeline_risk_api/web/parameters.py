@@ -93,7 +93,8 @@ def parse_shown(bands: str | None, cells: str | None) -> Shown:
             raise BadRequest(f"There is no {what} '{name[:100]}'. {suggestion(name[:100], known)}")
         return None if text is None else frozenset(parse_names(text))
 
-    return Shown(chosen(bands, "risk band", BAND_NAMES), chosen(cells, "cell of the matrix", CELLS))
+    in_bands = chosen(bands, "risk band", BAND_NAMES)
+    return Shown(None if in_bands == frozenset(BAND_NAMES) else in_bands, chosen(cells, "cell of the matrix", CELLS))
 
 
 def parse_crs(text: str, offered: Collection[str], parameter: str) -> str:

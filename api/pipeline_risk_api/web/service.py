@@ -59,9 +59,11 @@ class Service:
         self._sweeper.join()
 
     async def scores(self, key: str) -> "Scores":
-        run = await run_in_threadpool(self.store.assessments.done, key)
+        return await self._indexed(await run_in_threadpool(self.store.assessments.done, key), INDEX_FILE)
+
+    async def _indexed(self, run: Run, file: str) -> "Scores":
         with self.reading(run):
-            return Scores(run, self.shelf.index(await self.derived.file(run.id, INDEX_FILE)))
+            return Scores(run, self.shelf.index(await self.derived.file(run.id, file)))
 
     def collection(self, key: str) -> tuple[Run, bool]:
         """The run, and whether it is its equipment that is meant. A pipeline's own name comes first."""
@@ -77,11 +79,7 @@ class Service:
 
     async def features(self, key: str) -> "Scores":
         run, is_equipment = await run_in_threadpool(self.collection, key)
-        with self.reading(run):
-            return Scores(
-                run,
-                self.shelf.index(await self.derived.file(run.id, EQUIPMENT_INDEX_FILE if is_equipment else INDEX_FILE)),
-            )
+        return await self._indexed(run, EQUIPMENT_INDEX_FILE if is_equipment else INDEX_FILE)
 
     def summary(self, run: Run) -> dict[str, Any]:
         with self.reading(run):

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ class Table:
     titles: str = ""
     """What stands above the header."""
     ragged: dict[int, str] = field(default_factory=dict)
-    """By number: why a row's cells do not lie under their headings. Empty unless such rows were asked for."""
+    """By number: why a row's cells do not lie under their headings. Only `find_tables` lets any through."""
 
     def column(self, at: int) -> list[object]:
         return [cells[at] for _, cells in self.rows]
@@ -93,40 +93,37 @@ def read_table(
     return replace(tables[0], sha256=sha256)
 
 
-def read_tables(
-    path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices, keep_ragged: bool = False
-) -> list[Table]:
+def read_tables(path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices) -> list[Table]:
     """Each from the first row that `is_header` accepts, so titles above it are passed over."""
-    tables = _tables(path, name, is_header, encoding, notices)
-    for number, cause in (pair for table in tables for pair in table.ragged.items() if not keep_ragged):
+    tables, _ = find_tables(path, name, is_header, encoding, notices)
+    for number, cause in (pair for table in tables for pair in table.ragged.items()):
         raise InputError(f"{name}, row {number}: {cause}")
     return tables
 
 
-def filled_sheets(path: Path, name: str) -> list[str]:
-    """The sheets that hold anything. A text file has none."""
-    data = read_bytes(path, name)
-    return (
-        [sheet for sheet, cells in read_sheets(data, name).items() if any(_filled(cells))] if is_workbook(data) else []
-    )
-
-
-def _tables(path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices) -> list[Table]:
+def find_tables(
+    path: Path, name: str, is_header: IsHeader, encoding: str | None, notices: Notices
+) -> tuple[list[Table], list[str]]:
+    """The same with any ragged rows kept, and the sheets that hold something and no such table."""
     data = read_bytes(path, name)
     if is_workbook(data):
-        sheets = {sheet: _filled(cells) for sheet, cells in read_sheets(data, name).items()}
-        return [
-            replace(_table(name, top, rows, notices), sheet=sheet)
-            for sheet, rows in sheets.items()
-            if (top := _top(rows, is_header))
-        ]
+        tables, others = [], []
+        for sheet, cells in read_sheets(data, name).items():
+            filled = _filled(cells)
+            first = list(islice(filled, 1))
+            rows = chain(first, filled)
+            if top := _top(rows, is_header):
+                tables.append(replace(_table(name, top, rows, notices), sheet=sheet))
+            elif first:
+                others.append(sheet)
+        return tables, others
     text = decode_text(data, name, notices, encoding)
     split = {each: _filled(csv.reader(io.StringIO(text), delimiter=each, skipinitialspace=True)) for each in ",;\t|"}
     tops = {separator: top for separator, rows in split.items() if (top := _top(rows, is_header))}
     if not tops:
-        return []
+        return [], []
     separator = max(tops, key=lambda each: len(tops[each].headings))
-    return [replace(_table(name, tops[separator], split[separator], notices), separator=separator)]
+    return [replace(_table(name, tops[separator], split[separator], notices), separator=separator)], []
 
 
 def _filled(rows: Iterable[Iterable[object]]) -> Iterator[Row]:

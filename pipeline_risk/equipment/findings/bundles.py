@@ -10,13 +10,13 @@ from ...models.api581.bundle import Runs, bundle, goodness
 from ...models.api581.matrix import level_of
 from ...models.columns import Columns, Constants, Origin
 from ...models.weibull import life_for
-from ...results.workings import tidied
-from .parts import Findings, Where, curve_dates, curve_of, reached, row_of, schedule, warn
+from ...results.workings import curve_dates, tidied
+from .parts import Findings, Where, curve_of, reached, row_of, schedule, warn
 
 
 def of_bundles(inputs: Columns, runs: list[Runs], model: Constants, where: Where, notices: Notices) -> Findings:
     api581, dates = model["api581"], curve_dates(inputs)
-    found, fits = bundle(inputs, api581), [each.fits() for each in runs]
+    found, fits = bundle(inputs, api581), [each.fits for each in runs]
     tests = [
         goodness(r.failures, fit, api581) if (fit := f["failures_only"]) else (np.nan, np.nan)
         for r, f in zip(runs, fits, strict=True)
@@ -47,7 +47,7 @@ def of_bundles(inputs: Columns, runs: list[Runs], model: Constants, where: Where
     def explain(at: int) -> dict[str, Any]:
         statistic, p = map(tidied, tests[at])
         return {
-            "runs_yr": {name: [tidied(years) for years in each.tolist()] for name, each in vars(runs[at]).items()},
+            "runs_yr": {name: [*map(tidied, getattr(runs[at], name).tolist())] for name in ("failures", "survivals")},
             "fits": {
                 how: fit and {"shape": tidied(fit.shape), "life_yr": tidied(fit.life)} for how, fit in fits[at].items()
             },

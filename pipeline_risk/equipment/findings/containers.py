@@ -15,8 +15,8 @@ from ...models.columns import Columns, Constants, taken
 from ...models.conversions import FOOT_M, INCH_M, YEAR_DAYS, tidy
 from ...results.likelihood_notices import ALWAYS_OPEN, reading_doubts, report_likelihood
 from ...results.records import joined_names, written_days
-from ...results.workings import likelihood_columns, likelihood_explained
-from .parts import Findings, Where, curve_dates, curve_of, loss_explained, reached, row_of, schedule, warn
+from ...results.workings import curve_dates, likelihood_columns, likelihood_explained
+from .parts import Findings, Where, curve_of, loss_explained, reached, row_of, schedule, warn
 
 _ONLY_NOMINAL_IN = (0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 10, 12)
 """Common nominal sizes whose pipe is wider than they say."""

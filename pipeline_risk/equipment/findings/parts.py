@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,9 @@ from numpy.typing import NDArray
 from pipeline_risk_layers.arrays import Bools, Floats
 from pipeline_risk_layers.problems import Notices
 
-from ...models.api581.bundle import Bundle
-from ...models.api581.planning import curve_days
+from ...models.api581.planning import Schedule
 from ...models.api581.release import HOLES
-from ...models.api581.relief import Relief
 from ...models.api581.station import Loss
-from ...models.api581_2000.ranking import Ranking
 from ...models.columns import Columns
 from ...results.records import written_days
 from ...results.workings import hole_columns, tidied, under
@@ -33,10 +29,6 @@ class Findings:
 
 def row_of(columns: Mapping[str, NDArray[Any]], row: int) -> dict[str, Any]:
     return {name: tidied(values[..., row].tolist()) for name, values in columns.items()}
-
-
-def curve_dates(inputs: Columns) -> list[str]:
-    return written_days(curve_days(inputs.as_of_day, inputs["plan_date"])).tolist()
 
 
 def curve_of(dates: list[str], risk: Floats, planned: Floats, target: float, unit: str) -> dict[str, Any]:
@@ -61,7 +53,7 @@ def loss_explained(loss: Loss) -> Callable[[int], dict[str, Any]]:
     return explain
 
 
-def schedule(inputs: Columns, found: Ranking | Bundle | Relief, looks_for: str) -> Arrays:
+def schedule(inputs: Columns, found: Schedule, looks_for: str) -> Arrays:
     needed = found.due_day <= inputs["plan_date"]
     return {
         "matrix_cell": found.cell.names(),
@@ -73,11 +65,9 @@ def schedule(inputs: Columns, found: Ranking | Bundle | Relief, looks_for: str) 
     }
 
 
-def reached(found: Ranking | Bundle | Relief, at: int) -> dict[str, Any]:
-    days = {target: day[at] for target, day in found.reached_day.items()}
-    return {
-        "targets_reached": {t: None if np.isnan(d) else date.fromordinal(int(d)).isoformat() for t, d in days.items()}
-    }
+def reached(found: Schedule, at: int) -> dict[str, Any]:
+    dates = written_days(np.array([day[at] for day in found.reached_day.values()]))
+    return {"targets_reached": dict(zip(found.reached_day, dates.tolist(), strict=True))}
 
 
 def warn(notices: Notices, where: Where, doubts: Mapping[str, Bools]) -> None:

@@ -13,8 +13,8 @@ from ...models.api581.relief import pressure_input, relief
 from ...models.api581.relief_life import MODES, Result, default_lives_yr, pressure_ratio, updates
 from ...models.columns import Columns, Constants, taken
 from ...results.records import joined_names
-from ...results.workings import tidied
-from .parts import Findings, Where, curve_dates, curve_of, loss_explained, reached, row_of, schedule, warn
+from ...results.workings import curve_dates, tidied
+from .parts import Findings, Where, curve_of, loss_explained, reached, row_of, schedule, warn
 
 
 def of_relief_devices(
@@ -46,7 +46,7 @@ def of_relief_devices(
     order = np.lexsort([-np.nan_to_num(every.failures_per_yr * every.area_m2, nan=np.inf), every.due_day, device])
     first = np.searchsorted(device, np.arange(len(results)))
     worst = order[first]
-    found, today = taken(every, worst), np.full(len(worst), float(inputs.as_of_day))
+    found, today = taken(every, worst), inputs.today
     odds = found.odds
     area_risk, cost_risk = odds.risks(today, api581)
     doubts = {

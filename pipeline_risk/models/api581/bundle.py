@@ -1,6 +1,7 @@
 """A tube bundle: its life from its own runs, the cost of a failure, and when the risk reaches the target."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..columns import Choice, Columns, Constants
 from ..conversions import YEAR_DAYS, steps_up_to
 from .consequence import CATEGORIES
 from .matrix import cell_of
-from .planning import curve_days, earliest
+from .planning import Schedule, curve_days, earliest
 
 FITS = ("likelihood", "failures_only", "rank_regression")
 
@@ -23,6 +24,7 @@ class Runs:
     failures: Floats
     survivals: Floats
 
+    @cached_property
     def fits(self) -> dict[str, weibull.Fit | None]:
         found = (
             weibull.by_likelihood(self.failures, self.survivals),
@@ -41,7 +43,7 @@ def goodness(failures: Floats, fit: weibull.Fit, api581: Constants) -> tuple[flo
 
 
 @dataclass(frozen=True)
-class Bundle:
+class Bundle(Schedule):
     age_yr: Floats
     mttf_yr: Floats
     probability: Floats
@@ -49,11 +51,6 @@ class Bundle:
     equivalent_mass_kg: Floats
     hardware_usd: Floats
     cost_usd: Floats
-    cell: Choice
-    interval_yr: Floats
-    reached_day: dict[str, Floats]
-    due_day: Floats
-    governing: Choice
     risk_usd: Floats
     """A row for each of `curve_days`."""
     planned_usd: Floats
@@ -70,7 +67,7 @@ def bundle(inputs: Columns, api581: Constants) -> Bundle:
     def chance(day: Floats, start: Floats) -> Floats:
         return weibull.probability((day - start) / YEAR_DAYS, *curve)
 
-    today = np.full(len(cost), float(inputs.as_of_day))
+    today = inputs.today
     by_risk = np.minimum(weibull.age_at(inputs["cost_risk_target"] / np.maximum(cost, 1e-9), *curve), 1000)
     years = {"cost_risk": by_risk, "interval": inputs["max_interval"]}
     reached = {target: np.maximum(np.floor(since + each * YEAR_DAYS), today) for target, each in years.items()}

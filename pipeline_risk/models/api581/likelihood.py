@@ -69,7 +69,7 @@ def _limit_df(target: Floats, risk_per_df: Floats) -> Floats:
 
 def likelihood(inputs: Columns, damage: Damage, stakes: Stakes, api581: Constants) -> Likelihood:
     """POF = gff x DF_total x F_MS, and risk = POF x consequence."""
-    growth, today = damage.growth, np.full(len(stakes.area_m2), float(inputs.as_of_day))
+    growth, today = damage.growth, inputs.today
     management = management_factor(inputs["management_score"], api581)
     per_df = stakes.generic_per_yr * management * stakes.components
     factors = growth.factors(today, api581)

@@ -65,6 +65,17 @@ class Plan:
     """The same with the planned inspection. A repair earns no credit here."""
 
 
+@dataclass(frozen=True)
+class Schedule:
+    """What the methods that give an interval, and no grade of inspection, all end in."""
+
+    cell: Choice
+    interval_yr: Floats
+    reached_day: dict[str, Floats]
+    due_day: Floats
+    governing: Choice
+
+
 def first_day(table: Table, start: Floats, reached: Callable[[Table, Floats], Bools]) -> Floats:
     """The first whole day on which a test holds that, once it holds, stays so. NaN if none within the horizon."""
     end = np.round(start + HORIZON_YEARS * YEAR_DAYS)

@@ -8,13 +8,13 @@ import numpy as np
 from pipeline_risk_layers.arrays import Bools, Floats
 
 from .. import weibull
-from ..columns import Choice, Columns, Constants
+from ..columns import Columns, Constants
 from ..conversions import INCH_M, YEAR_DAYS, steps_up_to, tidy
 from .consequence import area_category
 from .damage import Growth
 from .likelihood import management_factor
 from .matrix import cell_of, probability_category
-from .planning import curve_days, earliest, first_day
+from .planning import Schedule, curve_days, earliest, first_day
 from .release import component_value, hole_flux
 from .relief_life import pressure_ratio
 from .station import Loss, item_component, item_contents, item_damage, loss_of
@@ -95,19 +95,14 @@ class Odds:
 
 
 @dataclass(frozen=True)
-class Relief:
+class Relief(Schedule):
     odds: Odds
     area_factor: Floats
     leak: Leak
-    cell: Choice
     failures_per_yr: Floats
     area_m2: Floats
     """Like `cost_usd`, the mean over the demand cases by how often each ends in a failure."""
     cost_usd: Floats
-    interval_yr: Floats
-    reached_day: dict[str, Floats]
-    due_day: Floats
-    governing: Choice
     risk_usd: Floats
     """A row for each of `curve_days`."""
     planned_usd: Floats
@@ -195,7 +190,7 @@ def relief(inputs: Columns, host: Columns, lives_yr: dict[str, Floats], model: C
         "cost_risk": when(known_cost, inputs["cost_risk_target"]),
         "interval": np.floor(since + inputs["max_interval"] * YEAR_DAYS),
     }
-    today, (first, governing) = np.full(len(since), float(inputs.as_of_day)), earliest(days)
+    today, (first, governing) = inputs.today, earliest(days)
     due = np.maximum(first, today)
     failures = np.sum(list(odds.failures_per_yr(today, api581).values()), axis=0)
     lost = odds.containment_loss(today, api581)

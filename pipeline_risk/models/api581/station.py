@@ -110,10 +110,6 @@ def containment(inputs: Columns, model: Constants) -> Containment:
     frequency = component_value(component, api581, "frequency").sum(axis=0)
     stakes = Stakes(frequency, np.ones(len(frequency)), loss.consequence.area_m2, loss.cost_usd)
     found = likelihood(inputs, damage, stakes, api581)
-    walls = (
-        damage.growth.wall_m(day) for day in (np.full(len(frequency), float(inputs.as_of_day)), found.plan.due_day)
-    )
+    mawp = mawp_pa(inputs, damage.growth.wall_m(inputs.today), damage.growth.wall_m(found.plan.due_day), api581)
     steps["component_mass_kg"] = component.mass_kg
-    return Containment(
-        loss, replace(found, steps=found.steps | steps), mawp_pa(inputs, next(walls), next(walls), api581)
-    )
+    return Containment(loss, replace(found, steps=found.steps | steps), mawp)

@@ -10,7 +10,7 @@ from ..api581.co2 import co2_corrosion
 from ..api581.consequence import CATEGORIES
 from ..api581.damage import hot_spot_factor, internal_rate_m_yr
 from ..api581.matrix import cell_of, level_of
-from ..api581.planning import HORIZON_YEARS, earliest
+from ..api581.planning import HORIZON_YEARS, Schedule, earliest
 from ..api581.screening import IN_A_MEASURED_RATE, screen
 from ..api581.station import item_contents, item_wall, mawp_pa
 from ..api581.thinning import GRADES, grade_counts
@@ -20,24 +20,19 @@ from .consequence import Holes, category_of, holes_of
 
 
 @dataclass(frozen=True)
-class Ranking:
+class Ranking(Schedule):
     holes: Holes
     rate_m_yr: Floats
     loss_share: Floats
     """ar/t."""
     table_subfactor: Floats
     subfactor: Floats
-    cell: Choice
     level: Choice
     current_wall_m: Floats
     required_wall_m: Floats
     mawp_pa: Floats
     remaining_life_yr: Floats
     matrix_interval_yr: Floats
-    interval_yr: Floats
-    reached_day: dict[str, Floats]
-    due_day: Floats
-    governing: Choice
     not_assessed: dict[str, Bools]
 
 
@@ -62,11 +57,7 @@ def ranking(inputs: Columns, model: Constants) -> Ranking:
     category = steps_under_then_to(subfactor, edition["categories"]["subfactor_up_to"], range(1, 6))
     cell = cell_of(category, category_of(holes.area_ft2, edition))
 
-    wall, today, since = (
-        item_wall(inputs, api581),
-        np.full(len(rate), float(inputs.as_of_day)),
-        inputs["last_inspected"],
-    )
+    wall, today, since = item_wall(inputs, api581), inputs.today, inputs["last_inspected"]
 
     def wall_m(day: Floats) -> Floats:
         return wall.read_m - rate * (day - wall.read_day) / YEAR_DAYS
