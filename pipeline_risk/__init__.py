@@ -10,19 +10,25 @@ if TYPE_CHECKING:
     from pipeline_risk_layers.problems import InputError
 
     from .assessing import assess
+    from .assessment import Assessment, compare, explain, load
+    from .decisions.budget import BudgetPlan
+    from .decisions.comparison import Comparison
     from .equipment.assessing import assess_equipment
     from .equipment.assessment import EquipmentAssessment
-    from .results.assessment import Assessment, explain
 
-__all__ = ["Assessment", "EquipmentAssessment", "InputError", "assess", "assess_equipment", "explain"]
+__all__ = [
+    "Assessment", "BudgetPlan", "Comparison", "EquipmentAssessment", "InputError", "assess", "assess_equipment",
+    "compare", "explain", "load",
+]  # fmt: skip
 
 _HOMES = {
-    "Assessment": "pipeline_risk.results.assessment",
+    **dict.fromkeys(("Assessment", "compare", "explain", "load"), "pipeline_risk.assessment"),
+    "BudgetPlan": "pipeline_risk.decisions.budget",
+    "Comparison": "pipeline_risk.decisions.comparison",
     "EquipmentAssessment": "pipeline_risk.equipment.assessment",
     "InputError": "pipeline_risk_layers.problems",
     "assess": "pipeline_risk.assessing",
     "assess_equipment": "pipeline_risk.equipment.assessing",
-    "explain": "pipeline_risk.results.assessment",
 }
 
 

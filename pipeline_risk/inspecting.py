@@ -32,7 +32,7 @@ from .inputs.values import Parser
 from .models.columns import Constants
 from .models.conversions import MILE_M
 from .proposals import Column, examples, known, layer_values, propose_columns, propose_settings, usual_unit
-from .reading import AREA_LAYERS, Reading, read_network
+from .reading import AREA_LAYERS, read_network, read_route
 from .surroundings.attached import fields_like
 from .surroundings.land_use import FIELD_NAMES as LAND_USE_NAMES
 
@@ -109,11 +109,11 @@ def _has_events(path: Path, request: Request) -> bool:
 
 
 def _study(study: Study, notices: Notices) -> list[Inspection]:
-    reading = Reading(study, notices, NO_CEILINGS)
+    reading, network = read_route(study, notices, NO_CEILINGS)
     parser, model = reading.parser, reading.model.constants
-    found = [_route(reading.network, reading.columns, parser)]
+    found = [_route(network, route_columns(network, study.column, parser, notices), parser)]
     if study.events is not None:
-        found.append(_events(study.events, study.request("events"), parser, notices, reading.network))
+        found.append(_events(study.events, study.request("events"), parser, notices, network))
     for role in reading.waiting():
         with open_layer(study.source(role), study.request(role), notices) as layer:
             found.append(_layer(layer, role, study, model))

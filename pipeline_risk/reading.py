@@ -1,32 +1,36 @@
-"""Reading a study's files into routes and runs."""
+"""Reading a study's files into routes and runs: all the work that needs geometry."""
 
 from contextlib import AbstractContextManager
-from typing import Any
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 import shapely
 
 from pipeline_risk_layers.files.layers import Layer, open_layer, read_vector
 from pipeline_risk_layers.files.tables import key
-from pipeline_risk_layers.joining import Network, build_routes
-from pipeline_risk_layers.problems import InputError, Notices, suggestion
+from pipeline_risk_layers.joining import Layout, Network, build_routes
+from pipeline_risk_layers.problems import InputError, Notice, Notices, suggestion
 from pipeline_risk_layers.projection import DatumShift, describe_crs
+from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Runs
 from pipeline_risk_layers.vertices import line_column
 
 from .inputs.ceilings import Ceilings
 from .inputs.checks import distance
 from .inputs.events import event_sources, read_event_table
-from .inputs.model_file import load_model
+from .inputs.model_file import Model, load_model
 from .inputs.route_columns import column_sources, route_columns
-from .inputs.sources import setting_sources
+from .inputs.sources import Source, setting_sources
 from .inputs.study import Study
 from .inputs.values import Parser
 from .inputs.where import kept_by
 from .proposals import report_likely_columns
 from .segmentation import SLIVER_M
 from .surroundings.attached import Attached
-from .surroundings.further import KINDS, attach_further, attach_valves
+from .surroundings.buildings import attach_buildings, attach_sites, with_highways
+from .surroundings.further import KINDS, Valves, attach_further, snap_valves, valve_sections
 from .surroundings.land_use import attach_land_use, land_use_reader
 from .surroundings.population import Population, attach_population
 from .surroundings.soil import attach_soil
@@ -55,108 +59,169 @@ def read_network(study: Study, notices: Notices, ceilings: Ceilings) -> Network:
     return network
 
 
+@dataclass
 class Reading:
     """The routes, and the sources read so far. Layers are attached one by one, since some need the others."""
 
-    def __init__(self, study: Study, notices: Notices, ceilings: Ceilings) -> None:
-        for kind in sorted(study.layer.keys() - set(KINDS)):
-            raise InputError(f"There is no layer kind '{kind}'. {suggestion(kind, KINDS)}")
-        self.study, self.notices = study, notices
-        self.model = load_model(study.model, notices)
-        self.parser = Parser(self.model.constants, study.as_of)
-        self.sources = setting_sources(study.set, self.parser, notices)
+    study: Study
+    model: Model
+    parser: Parser
+    network: Layout
+    given: list[Source]
+    """The settings, route columns and events."""
+    heard: dict[str, Notices]
+    """Notices by the part that a file plays, so that a layer that is read again replaces its own."""
+    files: dict[str, dict[str, Any]] = field(default_factory=dict)
+    shifts: dict[str, DatumShift] = field(default_factory=dict)
+    layers: dict[str, Attached] = field(default_factory=dict)
+    valves: Valves | None = None
+    population: Population | None = None
+    radii_m: dict[str, Runs] = field(default_factory=dict)
+    """For each layer that is measured in a circle: the radius that it was measured with."""
 
-        self.network = network = read_network(study, notices, ceilings)
-        self.routes, file = network.routes, network.file
-        longest_m = min(study.max_length, study.fixed_length or np.inf)
-        ceilings.check_segments(np.floor(self.routes.length_m / longest_m))
-        self.columns = route_columns(network, study.column, self.parser, notices)
-        self.sources += column_sources(network, self.columns, notices)
-        self.shifts: dict[str, DatumShift] = {}
-        self.files: list[dict[str, Any]] = [
-            self._record("route", file)
-            | {"features": len(file.shapes), "route_id": network.id_column}
-            | ({"where": study.where} if study.where else {})
-            | ({"station_unit": network.stationing.unit} if network.stationing else {})
-        ]
-        if study.events is not None:
-            table = read_event_table(study.events, study.request("events"), notices)
-            self.sources += event_sources(table, network, self.parser, notices)
-            self.files.append(
-                {"role": "events", "name": table.name, "sha256": table.sha256, "rows": len(table.rows)}
-                | ({"sublayer": table.sheet} if table.sheet else {})
-            )
-        given_inputs = {source.field for source in self.sources} | {
-            found[0].name for name in study.column if (found := self.parser.find(name))
-        }
-        used = {column.heading.name for column in self.columns}
-        report_likely_columns(file, given_inputs, used, self.parser, notices)
-        self.layers: dict[str, Attached] = {}
-        self.population: Population | None = None
-        given = {**{role: getattr(study, role) for role in AREA_LAYERS}, **dict(sorted(study.layer.items()))}
-        self._given = {role: source for role, source in given.items() if source is not None}
+    @property
+    def name(self) -> str:
+        return self.study.name or self.files["route"]["name"]
+
+    @property
+    def routes(self) -> Routes:
+        return self.network.routes
+
+    @property
+    def sources(self) -> list[Source]:
+        return [*self.given, *(source for layer in self.layers.values() for source in layer.sources)]
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [notice for notices in self.heard.values() for notice in notices]
+
+    def copy(self) -> Self:
+        """One that can be changed, and attached to again, without changing this."""
+        tables: dict[str, Any] = {name: dict(each) for name, each in vars(self).items() if isinstance(each, dict)}
+        return replace(self, parser=self.parser.copy(), **tables)
 
     def waiting(self) -> list[str]:
-        return [role for role in self._given if role not in self.layers]
+        roles = [role for role in AREA_LAYERS if self.study.source(role) is not None] + sorted(self.study.layer)
+        return [role for role in roles if role not in self.layers]
 
     def changes(self) -> list[Runs]:
         """Everything whose changes cut segments."""
         return [source.runs for source in self.sources] + ([self.population.known] if self.population else [])
 
     def count_people(self, impact_radius_m: Runs) -> None:
-        study, rest = self.study, (impact_radius_m, self.model.constants, self.notices)
-        with self._open("population") as layer:
+        study, notices = self.study, Notices()
+        with self._open("population", notices) as layer:
+            rest = (impact_radius_m, self.model.constants, notices)
             self.population = attach_population(
                 self.routes, layer, study.population_field, study.population_kind, *rest
             )
-            self._keep(self.population.layer, layer)
+            self._keep(self.population.layer, layer, notices)
+        self.radii_m["population"] = impact_radius_m
 
     def attach_valves(self, spacing_m: Runs, bore_m: Runs) -> None:
-        with self._open("valves") as layer:
-            self._keep(attach_valves(self.routes, layer, spacing_m, bore_m, self.model.constants, self.notices), layer)
+        """The file is read once. The sections follow the pipe, which may change."""
+        if self.valves is None:
+            notices = Notices()
+            with self._open("valves", notices) as layer:
+                self.valves = snap_valves(self.routes, layer, self.model.constants, notices)
+                self._keep(valve_sections(self.routes, self.valves, spacing_m, bore_m), layer, notices)
+        else:
+            self.layers["valves"] = valve_sections(self.routes, self.valves, spacing_m, bore_m)
 
-    def attach(self, role: str) -> None:
-        study, routes, rest = self.study, self.routes, (self.parser, self.model.constants, self.notices)
-        with self._open(role) as layer:
+    def attach(self, role: str, circle_m: Runs) -> None:
+        """`circle_m` is the radius of the US rules, which buildings, sites and highways are looked for in."""
+        study, routes, model, notices = self.study, self.routes, self.model.constants, Notices()
+        rest = (self.parser, model, notices)
+        with self._open(role, notices) as layer:
             if role == "land_use":
-                scheme = land_use_reader(study, *rest)
-                found = attach_land_use(routes, layer, study.land_use_field, scheme, self.model.constants, self.notices)
+                found = attach_land_use(routes, layer, study.land_use_field, land_use_reader(study, *rest), *rest[1:])
             elif role == "soil":
                 found = attach_soil(routes, layer, study.soil_field, *rest)
+            elif role == "buildings":
+                found = attach_buildings(routes, layer, circle_m, *rest)
+            elif role == "sites":
+                found = attach_sites(routes, layer, circle_m, *rest)
             else:
                 found = attach_further(role, routes, layer, *rest)
-            self._keep(found, layer)
+            if role == "roads":
+                found = with_highways(found, routes, layer, circle_m, *rest)
+            self._keep(found, layer, notices)
+        if found.measures:
+            self.radii_m[role] = circle_m
 
-    def _open(self, role: str) -> AbstractContextManager[Layer]:
-        return open_layer(self._given[role], self.study.request(role), self.notices)
+    def _open(self, role: str, notices: Notices) -> AbstractContextManager[Layer]:
+        source = self.study.source(role)
+        if role in self.files and (source is None or (isinstance(source, Path) and not source.exists())):
+            where = "it was not kept in a file" if source is None else f"it is no longer at {source}"
+            raise InputError(
+                f"The impact radius changes, so the {role} layer ({self.files[role]['name']}) must be read again, but "
+                f"{where}. Give its path in layers.json beside the result, or run the assessment again."
+            )
+        return open_layer(source, self.study.request(role), notices)
 
-    def _record(self, role: str, file: Layer) -> dict[str, Any]:
+    def record(self, role: str, file: Layer, more: dict[str, Any]) -> None:
+        if self.files.get(role, {}).get("sha256", file.sha256) != file.sha256:
+            raise InputError(f"The {role} layer, {file.name}, has changed since the assessment. Run that again.")
         shift = file.plane.datum_shift(self.routes.lon, self.routes.lat)
         self.shifts.setdefault(file.name, shift)
-        return {
+        self.files[role] = {
             "role": role,
             "name": file.name,
             "sha256": file.sha256,
             "crs": describe_crs(file.plane.crs),
             "datum_accuracy_m": shift.accuracy_m,
             **({"sublayer": file.sublayer} if file.sublayer else {}),
+            **more,
         }
 
-    def _keep(self, layer: Attached, file: Layer) -> None:
-        self.layers[layer.role] = layer
-        self.sources += layer.sources
-        self.files.append(self._record(layer.role, file) | layer.fields)
+    def _keep(self, layer: Attached, file: Layer, notices: Notices) -> None:
+        self.record(layer.role, file, dict(layer.fields))
+        self.layers[layer.role], self.heard[layer.role] = layer, notices
         title = f"The {layer.role.replace('_', '-')} layer ({layer.name})"
         missing_m = self.routes.length_m - layer.touched_m
-        if all(np.isnan(source.runs.values).all() for source in layer.sources):
-            self.notices.add(
+        said = [source.runs for source in layer.sources] or layer.measures.values()
+        if all(np.isnan(runs.values).all() for runs in said):
+            notices.add(
                 "warning",
                 f"{title} MISSES THE ROUTE, or has no usable value anywhere on it, so all that it would say is "
                 "unknown. Check its area, both coordinate systems, and any warning about its values.",
             )
-        elif layer.role in AREA_LAYERS and missing_m >= SLIVER_M:
+        elif layer.role in (*AREA_LAYERS, "buildings") and missing_m >= SLIVER_M:
             share = missing_m / self.routes.length_m
-            self.notices.add(
+            notices.add(
                 "warning" if share >= 0.01 else "note",
                 f"{title} gives no value on {distance(missing_m)} ({share:.1%}) of the route.",
             )
+
+
+def read_route(study: Study, notices: Notices, ceilings: Ceilings) -> tuple[Reading, Network]:
+    """The route with its columns, the settings and the events, and no layer yet."""
+    for kind in sorted(study.layer.keys() - set(KINDS)):
+        raise InputError(f"There is no layer kind '{kind}'. {suggestion(kind, KINDS)}")
+    model = load_model(study.model, notices)
+    parser = Parser(model.constants, study.as_of)
+    given = setting_sources(study.set, parser, notices)
+
+    network = read_network(study, notices, ceilings)
+    longest_m = min(study.max_length, study.fixed_length or np.inf)
+    ceilings.check_segments(np.floor(network.routes.length_m / longest_m))
+    columns = route_columns(network, study.column, parser, notices)
+    given += column_sources(network, columns, notices)
+    reading = Reading(study.anchored(), model, parser, network.layout(), given, {"route": notices})
+    reading.record(
+        "route",
+        network.file,
+        {"features": len(network.file.shapes), "route_id": network.id_column}
+        | ({"where": study.where} if study.where else {})
+        | ({"station_unit": network.stationing.unit} if network.stationing else {}),
+    )
+    if study.events is not None:
+        table = read_event_table(study.events, study.request("events"), notices)
+        reading.given += event_sources(table, network, parser, notices)
+        record = {"role": "events", "name": table.name, "sha256": table.sha256, "rows": len(table.rows)}
+        reading.files["events"] = record | ({"sublayer": table.sheet} if table.sheet else {})
+    given_inputs = {source.field for source in reading.given} | {
+        found[0].name for name in study.column if (found := parser.find(name))
+    }
+    report_likely_columns(network.file, given_inputs, {column.heading.name for column in columns}, parser, notices)
+    return reading, network

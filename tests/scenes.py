@@ -101,8 +101,9 @@ def written(path, content):
 
 
 def with_types_of_empty_columns(found, expected):
-    """A reader has nothing to tell the type of a column of nulls from."""
-    return found.astype({name: expected[name].dtype for name in found if found[name].isna().all()})
+    """A reader has nothing to tell the type of a column of nulls from, and makes floats of whole numbers with one."""
+    nullable = {name for name in found if name in expected and str(expected[name].dtype) in ("Int64", "boolean")}
+    return found.astype({name: expected[name].dtype for name in found if found[name].isna().all() or name in nullable})
 
 
 def variants_of(cases, shared, **options):

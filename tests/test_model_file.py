@@ -73,7 +73,7 @@ def test_a_bad_model_is_refused(model, text, cause):
 @pytest.mark.parametrize("file", sorted(files("pipeline_risk").joinpath("data").iterdir()), ids=lambda file: file.name)
 def test_every_constant_is_marked_and_each_file_is_a_valid_override(file):
     def unmarked(table, path):
-        if table.get("basis", "").startswith(("published", "recalled", "ours")):
+        if table.get("basis", "").startswith(("published", "recalled", "fitted", "ours")):
             return []
         return [x for k, v in table.items() for x in (unmarked(v, [*path, k]) if isinstance(v, dict) else [[*path, k]])]
 

@@ -1,11 +1,8 @@
 """The plain words on a segment. Each expected figure is worked by hand from the points in muhlbauer.toml."""
 
-from functools import partial
-
 import pandas as pd
 import pytest
 
-from pipeline_risk.results.details import rows_in_table
 from pipeline_risk.results.pages.facts import Facts
 from pipeline_risk.results.pages.measures import by_rank
 from pipeline_risk.results.pages.quantities import both, dollars
@@ -18,7 +15,7 @@ FIELDS = {"land_use": "agriculture", "population": "0/km2", "cover": "60in", "pa
 
 def said(assessment, chainage):
     """The sentences that the pages show, by kind, worked out for all segments at once as the saved map does."""
-    segments, details = properties_of(assessment.segments), partial(rows_in_table, assessment._details)
+    segments, details = properties_of(assessment.segments), assessment._result().details
     typical = Facts(details([typical_segment(segments, by_rank(segments))]))
     columns = why(Facts(details(segments["segment_id"].to_pylist())), typical, assessment.summary)
     found = {}

@@ -14,7 +14,7 @@ import typer
 
 from pipeline_risk_layers.problems import InputError, Notices
 
-from . import operating
+from . import deciding, operating
 from .options import option, pairs
 from .starting import importing
 
@@ -54,7 +54,7 @@ def assess(
     land_use_scheme: Annotated[str | None, option(
         "NAME|FILE", "nlcd, corine, worldcover, osm, or a CSV of code and land_use.")] = None,
     layer: Annotated[list[str] | None, option(
-        "KIND=FILE", "roads, railways, water, protected, ground_movement or valves.")] = None,
+        "KIND=FILE", "roads, railways, water, protected, ground_movement, valves, buildings or sites.")] = None,
     events: Annotated[str | None, option("FILE", "A table of route_id, from, to and any inputs.")] = None,
     equipment: Annotated[str | None, option("FILE", "A register of station equipment, to assess too.")] = None,
     equipment_history: Annotated[str | None, option("FILE", "Its history, if that is a file of its own.")] = None,
@@ -198,7 +198,8 @@ def explain(
         (print_item if "item" in explanation else print_explanation)(explanation)
 
 
-app.command()(operating.serve)
+for command in (deciding.what_if, deciding.compare, deciding.budget, operating.serve):
+    app.command()(command)
 app.add_typer(operating.tokens, name="token")
 app.add_typer(operating.layers, name="layer")
 

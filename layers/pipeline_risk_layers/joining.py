@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -20,18 +20,30 @@ from .stationing import Stationing
 
 
 @dataclass(frozen=True)
-class Network:
-    """The routes of one file."""
+class Layout:
+    """Routes, and all that it takes to place an event on them."""
 
-    file: Vector
     id_column: str | None
     routes: Routes
-    features: Runs
-    """The row of the file, from 0, that each stretch came from."""
     stationing: Stationing | None
+    station_heading: str
+    """What the route's own table calls its stations, if it is a table."""
     left_out: frozenset[str]
     """The names of routes that the user filtered out."""
     partly_left_out: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Network(Layout):
+    """The routes of one file."""
+
+    file: Vector
+    features: Runs
+    """The row of the file, from 0, that each stretch came from."""
+
+    def layout(self) -> Layout:
+        """Without the file, which may be large."""
+        return Layout(*(getattr(self, each.name) for each in fields(Layout)))
 
 
 def build_routes(source: Vector, id_column: str | None, kept: Bools, notices: Notices) -> Network:
@@ -68,9 +80,8 @@ def build_routes(source: Vector, id_column: str | None, kept: Bools, notices: No
     rows = parts.row[np.clip(vertex - flipped[link], first, last - 1)]
     stationing = None if parts.station is None else Stationing.of(position, parts.station[vertex], link)
     filtered, read = frozenset(row_names[~kept]), frozenset(names)
-    return Network(
-        source, id_column, routes, Runs.of(position, rows.astype(float)), stationing, filtered - read, filtered & read
-    )
+    heading, features = source.rows.station_heading if source.rows else "", Runs.of(position, rows.astype(float))
+    return Network(id_column, routes, stationing, heading, filtered - read, filtered & read, source, features)
 
 
 def _report_loops(routes: Routes, name: str, notices: Notices) -> None:

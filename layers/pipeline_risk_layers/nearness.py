@@ -10,6 +10,7 @@ from .polygons import runs_inside
 from .problems import Notices
 from .routes import Routes
 from .runs import Runs
+from .stretches import covered
 
 
 def intervals_within(corridor: Corridor, distance_m: Floats) -> tuple[Floats, Floats, Ints]:
@@ -38,17 +39,21 @@ def intervals_within(corridor: Corridor, distance_m: Floats) -> tuple[Floats, Fl
     return start[kept], end[kept], edges.owner[edge[kept]]
 
 
-def near_runs(routes: Routes, layer: Vector, distance_m: float, notices: Notices) -> Runs:
-    """1 inside the layer's polygons or within `distance_m` of its lines and points, and 0 elsewhere."""
-    corridor = Corridor(layer, routes.spans(), distance_m, notices)
-    start, end, shape = intervals_within(corridor, np.full(len(corridor.x0), distance_m))
-    thin = shapely.get_dimensions(corridor.shapes)[shape] < 2
+def near_runs(routes: Routes, layer: Vector, distance_m: Runs, notices: Notices, outlines: bool = True) -> Runs:
+    """1 inside the layer's polygons or within the distance of its shapes, and 0 elsewhere.
+
+    Without `outlines`, a polygon counts only on its inside.
+    """
+    spans = routes.spans(distance_m.starts)
+    distance = np.nan_to_num(distance_m.at(spans.start))
+    corridor = Corridor(layer, spans, distance, notices)
+    start, end, shape = intervals_within(corridor, distance)
+    thin = (shapely.get_dimensions(corridor.shapes)[shape] < 2) | outlines
     polygons = runs_inside(corridor)[0]
     inside = ~np.isnan(polygons.values)
     start = np.append(start[thin], polygons.starts[inside])
     end = np.append(end[thin], np.append(polygons.starts[1:], routes.length_m)[inside])
-    total = Runs.total(start, end, np.ones(len(start)))
-    return total.with_values((total.values > 0).astype(float))
+    return covered(start, end)
 
 
 def snap_points(routes: Routes, layer: Vector, within_m: float, notices: Notices) -> tuple[Ints, Floats, Ints]:

@@ -16,7 +16,7 @@ from ..inputs.ceilings import NO_CEILINGS
 from ..inputs.checks import distance
 from ..inputs.study import Study
 from ..models.columns import Constants, Origin
-from ..reading import AREA_LAYERS, Reading
+from ..reading import AREA_LAYERS, read_route
 from ..segmentation import middles
 from .register import Item
 
@@ -115,22 +115,21 @@ def attach_layers(items: list[Item], study: Study, model: Constants, notices: No
         "layer": {},
     }
     own = {"route": gpd.GeoDataFrame(geometry=lines, crs=4326), "sublayer": {**study.sublayer, "route": None}}
-    heard = Notices()
-    reading = Reading(study.model_copy(update=unrelated | own), heard, NO_CEILINGS)
+    reading = read_route(study.model_copy(update=unrelated | own), Notices(), NO_CEILINGS)[0]
     found: dict[str, Floats] = {}
     if "population" in roles:
         reading.count_people(Runs.constant(model["api581"]["design"]["population_radius_m"]))
         assert reading.population
         found["population"] = reading.population.peaks_and_densities(reading.routes.bounds)[1]
     for role in reading.waiting():
-        reading.attach(role)
+        reading.attach(role, Runs.constant(np.nan))
     for source in reading.sources:
         if reading.parser.fields[source.field].settable:
             found[source.field] = source.runs.at(middles(reading.routes.bounds))
     for item, at in zip(located, place_of.ravel().tolist(), strict=True):
         for name, values in found.items():
             item.offer(name, float(values[at]), Origin.LAYER)
-    for notice in heard:
+    for notice in reading.notices:
         if "route" not in notice.message.lower() and "impact circle" not in notice.message:
             notices.add(notice.level, notice.message)
-    return list(reading.files[1:])
+    return list(reading.files.values())[1:]

@@ -93,6 +93,7 @@ def _vectors(route: shapely.LineString) -> dict[str, dict[str, list[Any]]]:
         "water": {"geometry": [river.buffer(40) for river in across(7.0, 21.0)]},
         "protected": {"geometry": [patch(5.0, 0.6)]},
         "ground_movement": {"geometry": [patch(33.0, 1.2)]},
+        "sites": {"name": ["School", "Clinic"], "geometry": [_beside(route, 9.2, 0.05), _beside(route, 24.0, -0.06)]},
         "valves": {"geometry": [_beside(route, km) for km in (0, 14, 20, 34, route.length / 1000)]},
     }
 

@@ -34,7 +34,7 @@ def complete(inputs: Columns, parser: Parser, model: Constants, impact_radius_m:
     _derive_surroundings(inputs, parser, model)
     for name, field in parser.fields.items():
         if field.default or field.otherwise:
-            fill(inputs, name, parser.parse(field, field.default), Origin.ASSUMED)
+            fill(inputs, name, parser.default(name), Origin.ASSUMED)
     complete_damage(inputs, parser, model)
     _forget_unused(inputs, parser)
 
@@ -78,7 +78,7 @@ def _let_local_answers_beat_points(inputs: Columns, parser: Parser) -> None:
 
 def _derive_pipe(inputs: Columns, parser: Parser, model: Constants) -> None:
     def assume(name: str) -> None:
-        fill(inputs, name, parser.parse(parser.fields[name], parser.fields[name].default), Origin.ASSUMED)
+        fill(inputs, name, parser.default(name), Origin.ASSUMED)
 
     rules, origins = model["assumptions"], inputs.origins
     for name in ("product", "diameter"):
@@ -149,6 +149,8 @@ def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> N
     in_water = inputs.choice("land_use").among("water") & (origins["water_crossing"] < Origin.COLUMN)
     put(inputs, "water_crossing", parser.code("water_crossing", "yes"), Origin.DERIVED, in_water)
 
+    counted = origins["location_class"] > Origin.DERIVED
+
     def proposals(question: str, read: Callable[[Any], float]) -> list[tuple[Floats, Origins]]:
         """What each source of evidence proposes for a question, with the evidence's origin."""
 
@@ -156,16 +158,22 @@ def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> N
             return read(table[question]) if question in table else np.nan
 
         def by_class(name: str) -> Floats:
-            return inputs.choice(name).map(lambda label: proposed(rules[name][label]), proposed(rules[name]["unknown"]))
+            found = inputs.choice(name).map(
+                lambda label: proposed(rules[name][label]), proposed(rules[name]["unknown"])
+            )
+            # A class from buildings shows how built up a place is, so no other layer is missed for that.
+            return np.where(counted & np.isnan(inputs[name]), np.nan, found) if question == "activity" else found
 
         return [
             (by_class("land_use"), origins["land_use"]),
             (by_class("population_class"), np.maximum(origins["population"], origins["population_class"])),
+            (by_class("location_class"), np.where(counted, origins["location_class"], origins["population_class"])),
             *((np.where(inputs.yes(n), proposed(rules["features"][n]), np.nan), origins[n]) for n in _FEATURES),
         ]
 
-    blind = np.isnan(inputs["land_use"]) & np.isnan(inputs["population_class"])
+    unseen = np.isnan(inputs["land_use"]) & np.isnan(inputs["population_class"])
     for name, best in rules["best"].items():
+        blind = unseen & ~counted if name == "activity" else unseen
         code = partial(parser.code, name)
         answered = origins[name] != Origin.ABSENT
         # What is proposed for lack of a layer gives way to any answer of the user's.
@@ -190,6 +198,9 @@ def _forget_unused(inputs: Columns, parser: Parser) -> None:
         "ili_date": ~(inputs["ili_coverage"] > 0),
         "cp_survey_date": ~inputs.choice("cathodic_protection").among("adequate"),
         "fatigue_size": inputs["fatigue_cycles"] == 0,
+        "location_class": np.isnan(inputs["location_class"]),
+        "cluster_trimming": inputs.origins["location_class"] != Origin.LAYER,
+        **dict.fromkeys(("hca_method", "eligible_class_3"), np.isnan(inputs["location_class"])),
     }
     # The soil-side rate reads the rating too, and no points replace that.
     in_soil = inputs.choice("placement").among("buried") & ~inputs.known("external_corrosion_rate")

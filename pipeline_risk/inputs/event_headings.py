@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from pipeline_risk_layers.files.stations import MARKERS
 from pipeline_risk_layers.files.tables import key, words_of
-from pipeline_risk_layers.joining import Network
+from pipeline_risk_layers.joining import Layout
 
 from .units import find_unit
 
@@ -26,11 +26,11 @@ class End:
     is_named_ours: bool
 
 
-def end_columns(header: list[str], network: Network | None = None) -> list[End]:
+def end_columns(header: list[str], network: Layout | None = None) -> list[End]:
     """From and to, or nothing. Where a table has both kinds, the stations are used if the route has stationing."""
-    stationed, rows = bool(network and network.stationing), network and network.file.rows
+    stationed = bool(network and network.stationing)
     # Where the route's own table calls its stations chainage, so do its events.
-    ours = _OURS[2:] if stationed and rows and "chainage" in key(rows.station_heading) else _OURS
+    ours = _OURS[2:] if stationed and network and "chainage" in key(network.station_heading) else _OURS
     found: dict[tuple[bool, int], End] = {}
     for at, name in enumerate(header):
         words = words_of(name)

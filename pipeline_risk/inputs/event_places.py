@@ -11,7 +11,7 @@ from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.numbers import DecimalMark, column_mark, is_unknown
 from pipeline_risk_layers.files.stations import Station, parse_station
 from pipeline_risk_layers.files.tables import Table
-from pipeline_risk_layers.joining import Network, id_text, whole_route
+from pipeline_risk_layers.joining import Layout, id_text, whole_route
 from pipeline_risk_layers.problems import InputError, Level, Notices, listing, suggestion
 from pipeline_risk_layers.stationing import METRES_IN
 
@@ -34,7 +34,7 @@ class Event:
 
 
 class Placer:
-    def __init__(self, table: Table, network: Network, ends: list[End], decimal: DecimalMark) -> None:
+    def __init__(self, table: Table, network: Layout, ends: list[End], decimal: DecimalMark) -> None:
         self._table, self._network, self._ends = table, network, ends
         self._routes, self._stationing = network.routes, network.stationing
         self._named: dict[str, list[int]] = defaultdict(list)

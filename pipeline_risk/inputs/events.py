@@ -8,7 +8,7 @@ from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.files.numbers import DecimalMark, decimal_mark, is_unknown
 from pipeline_risk_layers.files.request import Request
 from pipeline_risk_layers.files.tables import Table, read_table
-from pipeline_risk_layers.joining import Network
+from pipeline_risk_layers.joining import Layout
 from pipeline_risk_layers.problems import InputError, Notices
 from pipeline_risk_layers.runs import Runs
 
@@ -29,7 +29,7 @@ def read_event_table(source: PathLike | pd.DataFrame, request: Request, notices:
     return read_table(source, request, is_event_header, needs, notices)
 
 
-def event_sources(table: Table, network: Network, parser: Parser, notices: Notices) -> list[Source]:
+def event_sources(table: Table, network: Layout, parser: Parser, notices: Notices) -> list[Source]:
     route_at = route_column(table.header, network.id_column)
     ends = end_columns(table.header, network)
     decimal, columns = event_columns(table, route_at, ends, parser, notices)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,10 @@ from pipeline_risk_layers.problems import InputError, Notices, suggestion
 from ..models.api581.matrix import LEVELS
 from ..models.columns import Constants
 from ..models.muhlbauer.score import BANDS
+from .quantitative_faults import quantitative_faults
 from .toml_files import read_toml
 
-MODEL_VERSION = 2
+MODEL_VERSION = 3
 """Goes up when a built-in constant or rule changes a result."""
 
 _PRODUCT = {
@@ -73,20 +74,25 @@ def load_model(source: PathLike | None, notices: Notices) -> Model:
         return Model(built_in_constants(), None, {})
     path = existing(source)
     changes = _without_basis(read_toml(path, notices))
-    try:
-        constants = _merged(built_in_constants(), changes, ())
-        for fault in _faults(constants):
-            raise InputError(fault)
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
-    weights = sum(constants["muhlbauer"]["weights"].values())
+    model = changed_model(path.name, changes)
+    weights = sum(model.constants["muhlbauer"]["weights"].values())
     if abs(weights - 4) > 0.01 and "bands" not in changes.get("muhlbauer", {}):
         notices.add(
             "warning",
             f"{path.name}: the weights add up to {weights:g}, not 4, which multiplies scores by about "
             f"{weights / 4:.3g} while the bands stay where they were. Scale the weights to 4, or set muhlbauer.bands.",
         )
-    return Model(constants, path.name, changes)
+    return model
+
+
+def changed_model(file_name: str, changes: Constants) -> Model:
+    try:
+        constants = _merged(built_in_constants(), changes, ())
+        for fault in chain(_faults(constants), quantitative_faults(constants)):
+            raise InputError(fault)
+    except InputError as error:
+        raise InputError(f"{file_name}: {error}") from None
+    return Model(constants, file_name, changes)
 
 
 def _without_basis(table: Constants) -> dict[str, Any]:
@@ -103,11 +109,13 @@ def _example(base: Constants, name: str, path: tuple[str, ...]) -> Any:
             return {}
         case ("grades",):
             return 0
+        case ("quantitative", "family"):
+            return ""
         case ("products", _):
             return _PRODUCT.get(name)
         case ("land_use_schemes", _):
             return [] if name in built_in["surroundings"]["land_use"] else None
-        case ("surroundings", "land_use" | "population_class" | "features", _):
+        case ("surroundings", "land_use" | "population_class" | "location_class" | "features", _):
             return {**built_in["surroundings"]["best"], **_COSTS}.get(name)
     return None
 
@@ -121,7 +129,7 @@ def _merged(base: Constants, changes: Constants, path: tuple[str, ...]) -> dict[
             raise InputError(f"the model has no '{place}'. {suggestion(name, base)}")
         if isinstance(example, dict) and isinstance(value, dict):
             merged[name] = _merged(example, value, (*path, name))
-        elif _alike(value, example, any_length=path[:1] == ("land_use_schemes",) or name == "names"):
+        elif _alike(value, example, path[:1] == ("land_use_schemes",) or name == "names", "diameter_exponent" in path):
             is_limits = isinstance(value, list) and (name in _LIMIT_LISTS or name.endswith(_LIMITS))
             if is_limits and path[1:2] != ("response",) and any(a >= b for a, b in pairwise(value)):
                 raise InputError(f"the limits in {place} must rise from first to last.")
@@ -132,7 +140,7 @@ def _merged(base: Constants, changes: Constants, path: tuple[str, ...]) -> dict[
     return merged
 
 
-def _alike(value: Any, example: Any, any_length: bool = False) -> bool:
+def _alike(value: Any, example: Any, any_length: bool = False, signed: bool = False) -> bool:
     if isinstance(example, list):
         if not isinstance(value, list):
             return False
@@ -143,7 +151,7 @@ def _alike(value: Any, example: Any, any_length: bool = False) -> bool:
         return len(value) == len(example) and all(map(_alike, value, example))
     if isinstance(example, bool | str | dict):
         return type(value) is type(example)
-    return type(value) in (int, float) and math.isfinite(value) and (value >= 0 or example < 0)
+    return type(value) in (int, float) and math.isfinite(value) and (value >= 0 or example < 0 or signed)
 
 
 def _api581_divisors(api581: Constants) -> dict[str, float]:
@@ -213,7 +221,7 @@ def _faults(model: Constants) -> Iterator[str]:
             yield f"products.{name}.fluid: {suggestion(product['fluid'], model['api581']['fluids'])}"
         if "fluid" in product and product.get("phase") not in ("gas", "liquid"):
             yield f"products.{name} needs a phase, 'gas' or 'liquid'."
-    tables = [surroundings[kind] for kind in ("land_use", "population_class", "features")]
+    tables = [surroundings[kind] for kind in ("land_use", "population_class", "location_class", "features")]
     for proposal in (surroundings["best"], surroundings["unknown"], *(p for t in tables for p in t.values())):
         for question, answer in proposal.items():
             if question not in _COSTS and answer not in rules["answers"][question]:

@@ -19,6 +19,7 @@ def field_groups(model: Constants) -> dict[str, list[Field]]:
         "Surroundings": _surroundings(model),
         "API 581 consequence": _consequence(model),
         **damage_groups(model),
+        "US rules and risk in real units": _decisions(),
         **questions,
         "Points given directly": _points(model["muhlbauer"]),
     }
@@ -98,6 +99,18 @@ def _consequence(model: Constants) -> list[Field]:
         measure("outage_cost", "Loss while the line is shut", "cost per day", "usd/day", 0, 1e10,
                 default="100000usd/day"),
         measure("injury_cost", "Cost of one serious injury", "cost", "usd", 0, 1e10, default="10000000usd"),
+    ]
+
+
+def _decisions() -> list[Field]:
+    return [
+        choice("location_class", "Location class of a gas line, where it is on record", "1234",
+               aliases=("class_location",), otherwise="counted from buildings and sites, or estimated from people"),
+        flag("cluster_trimming", "A class ends 220 yards from the nearest building of its cluster"),
+        choice("hca_method", "1: classes 3 and 4, and some circles. 2: circles alone", "12", default="2"),
+        flag("eligible_class_3", "MAOP was confirmed under 49 CFR 192.611(a)(4), which makes it an HCA"),
+        measure("fatality_cost", "What one death counts for in the expected loss", "cost", "usd", 0, 1e10,
+                default="13700000usd"),
     ]
 
 

@@ -54,6 +54,11 @@ def gather(sources: Iterable[Source], positions: Floats, parser: Parser) -> Colu
     values = dict.fromkeys(parser.fields, np.broadcast_to(np.nan, len(positions)))
     origins = dict.fromkeys(parser.fields, np.broadcast_to(np.int8(Origin.ABSENT), len(positions)))
     for source in sorted(sources, key=lambda source: source.origin):
+        if len(source.runs.values) == 1 and not np.isnan(source.runs.values[0]):
+            # One value throughout takes no memory.
+            values[source.field] = np.broadcast_to(source.runs.values[0], len(positions))
+            origins[source.field] = np.broadcast_to(np.int8(source.origin), len(positions))
+            continue
         found = source.runs.at(positions)
         values[source.field] = np.where(np.isnan(found), values[source.field], found)
         origins[source.field] = np.where(np.isnan(found), origins[source.field], np.int8(source.origin))

@@ -34,6 +34,7 @@ _WANTED = {
     "route": (_LINES,),
     "population": (_POLYGONS, _POINTS, RASTER),
     "valves": (_POINTS,),
+    **dict.fromkeys(("buildings", "sites"), (_POINTS, _POLYGONS)),
     **dict.fromkeys(("soil", "land_use"), (_POLYGONS, RASTER)),
     **dict.fromkeys(("roads", "railways", "water", "protected"), (_LINES, _POLYGONS, RASTER)),
 }
@@ -120,7 +121,18 @@ class Study(BaseModel):
         return self.route is not NO_ROUTE
 
     def source(self, role: str) -> Any:
-        return self.layer[role] if role in self.layer else getattr(self, role)
+        return self.layer[role] if role in self.layer else getattr(self, role, None)
+
+    def anchored(self) -> "Study":
+        """With layers that can still be found if the working folder changes."""
+
+        def whole(source: Any) -> Any:
+            return (
+                Path(source).absolute() if isinstance(source, str | os.PathLike) and Path(source).exists() else source
+            )
+
+        layers = {kind: whole(source) for kind, source in self.layer.items()}
+        return self.model_copy(update={"population": whole(self.population), "layer": layers})
 
     def paths(self) -> list[Path]:
         """The files that the study reads."""

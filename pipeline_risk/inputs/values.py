@@ -1,9 +1,11 @@
 """Turning what a user typed into the number that a model reads."""
 
+import copy
 import math
 import re
 from contextlib import suppress
 from datetime import date
+from typing import Self
 
 import numpy as np
 
@@ -49,6 +51,7 @@ _SYNONYMS = {
     "pass": ("passed", "no_leak", "tight"),
     "fail": ("failed", "leak", "leaked"),
     **{year: (f"{year}_0",) for year in ("2000", "2016")},
+    **{digit: (f"{digit}_0", f"class_{digit}", f"class_{digit}_location", f"method_{digit}") for digit in "1234"},
 }
 _INSPECTIONS = re.compile(r"(?:(?:[1-9]\d? ?x? ?)?[A-E][ ,;+/]*)+")
 _ALONE = ("none", "unprotected")
@@ -71,12 +74,20 @@ class Parser:
         self.fields = fields or registry(model)
         self.as_of = as_of
         self.labels = {name: list(field.choices) for name, field in self.fields.items() if field.is_named}
+        self._defaults: dict[str, float] = {}
         self._answers = model["muhlbauer"]["answers"]
         self._products = {
             key(name): product for product, entry in model["products"].items() for name in entry.get("names", [])
         } | {key(product): product for product in model["products"]}
         settable = [field for field in self.fields.values() if field.settable]
         self.named = {name: field for field in settable for name in (field.name, *field.aliases)}
+
+    def copy(self) -> Self:
+        """With labels of its own, since reading an answer can add one."""
+        twin = copy.copy(self)
+        twin.labels = {name: list(labels) for name, labels in self.labels.items()}
+        twin._defaults = dict(self._defaults)
+        return twin
 
     def find(self, heading: str) -> tuple[Field, str] | None:
         """The field that a name means, and any unit that ends the name, as in `diameter_in`."""
@@ -129,6 +140,11 @@ class Parser:
                 raise InputError(f"'{text}' is a code, not the name of a product.")
             return self.code(field.name, self._products.get(key(text), text))
         return self.code(field.name, self._several(field, text) if field.kind == "choices" else self._one(field, text))
+
+    def default(self, name: str) -> float:
+        if name not in self._defaults:
+            self._defaults[name] = self.parse(self.fields[name], self.fields[name].default)
+        return self._defaults[name]
 
     def code(self, name: str, label: str) -> float:
         labels = self.labels[name]

@@ -104,7 +104,9 @@ def taken(table: Table, rows: NDArray[Any]) -> Table:
     """Some rows of an array, whose last axis is its rows, or of all the arrays in a dict, tuple or dataclass."""
     found: Any = table
     if isinstance(table, np.ndarray):
-        found = table[..., rows]
+        # A column that was broadcast from one value stays so.
+        is_constant = table.strides == (0,) and len(table) and rows.dtype != bool
+        found = np.broadcast_to(table[0], rows.shape) if is_constant else table[..., rows]
     elif isinstance(table, dict):
         found = {name: taken(column, rows) for name, column in table.items()}
     elif isinstance(table, tuple):
@@ -122,3 +124,13 @@ def runs_of_equal_rows(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:
         if column.strides[0]:
             starts[1:] |= (column[1:] != column[:-1]) & ~(np.isnan(column[1:]) & np.isnan(column[:-1]))
     return np.flatnonzero(starts), np.cumsum(starts) - 1
+
+
+def distinct_rows(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:
+    """The same for rows that are alike anywhere, and not only next to each other."""
+    first, run = runs_of_equal_rows(columns)
+    varying = [column[first] for column in columns if column.strides[0]]
+    # NaN has more than one pattern of bits.
+    table = np.nan_to_num(np.column_stack([np.zeros(len(first)), *varying]), nan=-np.inf)
+    _, one, kind = np.unique(table.view(f"V{8 * table.shape[1]}").ravel(), return_index=True, return_inverse=True)
+    return first[one], kind[run]

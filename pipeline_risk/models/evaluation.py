@@ -15,6 +15,9 @@ from .api581.release import Component
 from .columns import Columns, Constants
 from .impact import impact_radius_m
 from .muhlbauer.score import Scores, score
+from .quantitative.evaluation import Quantitative, quantitative
+from .quantitative.line import line_of
+from .quantitative.losses import Risk, risk_of
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Evaluation:
     costs_usd: dict[str, Floats]
     likelihood: Likelihood
     scores: Scores
+    quantitative: Quantitative
 
 
 def _leak(inputs: Columns, model: Constants) -> tuple[Contents, Component, Consequence]:
@@ -47,4 +51,19 @@ def evaluate(inputs: Columns, model: Constants) -> Evaluation:
         costs_usd=costs,
         likelihood=line_likelihood(inputs, contents, component, result.area_m2, cost_usd, model["api581"]),
         scores=score(inputs, model, contents, result.injury_area_m2),
+        quantitative=quantitative(inputs, contents, result, model),
     )
+
+
+def evaluate_risk(inputs: Columns, model: Constants) -> tuple[Risk, Scores]:
+    """Only what a decision is weighed by."""
+    contents, _, result = _leak(inputs, model)
+    return risk_of(line_of(inputs, contents, result, model), model), score(
+        inputs, model, contents, result.injury_area_m2
+    )
+
+
+def evaluate_loss(inputs: Columns, model: Constants) -> tuple[Floats, Floats]:
+    """Only `Risk.loss_terms`."""
+    contents, _, result = _leak(inputs, model)
+    return risk_of(line_of(inputs, contents, result, model), model).loss_terms

@@ -23,6 +23,7 @@ from pipeline_risk_layers.arrays import Ints
 from ..models.api581.release import HOLES
 from ..models.columns import Origin
 from ..models.muhlbauer.items import ITEMS, PARENT
+from .quantitative import quantitative_columns, quantitative_explained
 from .scored import Scored
 from .summary import FORMAT_VERSION
 from .workings import curve_dates, hole_columns, likelihood_columns, likelihood_explained, tidied, under
@@ -63,6 +64,7 @@ def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
         "piece.to_m": np.round(scored.cut.pieces[rows + 1] - origin_m, 3),
         **{f"governs.{measure}": worst[segment] == rows for measure, worst in scored.worst.items()},
         **{name: _stored(values, rows) for name, values in on_pieces.items()},
+        **quantitative_columns(results.quantitative, rows),
     }
     maxima = scored.reading.model.constants["muhlbauer"]["max"]
     metadata = {
@@ -152,6 +154,7 @@ def _piece(raw: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any
         "holes": None if row["cost.property"] is None else {hole: under(f"hole.{hole}", row) for hole in HOLES},
         "costs_usd": under("cost", row),
         **(likelihood_explained(row, metadata["curve_dates"]) if "curve_dates" in metadata else {}),
+        **({"quantitative": quantitative_explained(raw)} if "threat.other.failures" in raw else {}),
     }
 
 

@@ -4,7 +4,9 @@ import os
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
+import orjson
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from pipeline_risk_layers.problems import InputError, suggestion
@@ -13,6 +15,10 @@ from .formats import DEFAULT_FORMATS, FORMATS
 
 SUMMARY_FILE = "summary.json"
 DETAILS_FILE = "details.parquet"
+
+
+def json_writer(document: Mapping[str, Any]) -> Callable[[Path], object]:
+    return lambda path: path.write_bytes(orjson.dumps(document, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE))
 
 
 def chosen_formats(formats: Iterable[str] | str | None) -> list[str]:
@@ -64,5 +70,7 @@ def _move_in(aside: Path, targets: list[Path]) -> None:
 
 def left_over(folder: Path, written: list[Path]) -> list[Path]:
     """Result files from an earlier run, which this one did not replace."""
-    paths = [folder / name for name, _ in FORMATS.values()] + [folder / "equipment.json"]
+    paths = [folder / name for name, _ in FORMATS.values()] + [
+        folder / f"{name}.json" for name in ("equipment", "comparison", "budget")
+    ]
     return [path for path in paths if path.exists() and path not in written]

@@ -68,6 +68,39 @@ PROPERTIES = {
         ("inspect_for", "insp_for", "The kinds of damage that the work is for, separated by commas"),
         ("plan_basis", "plan_basis", "Whether today's wall is measured, by a reading or by rates, or only estimated"),
         ("not_assessed", "unassessed", "Damage mechanisms that apply and are not computed, separated by commas"),
+        ("location_class", "loc_class", "Location class of a gas line, from 1 to 4; null if unknown"),
+        ("hca", "hca", "In a high consequence area of a gas line; null if unknown"),
+        ("mca", "mca", "In a moderate consequence area of a gas line; null if unknown"),
+        ("class_basis", "class_from", "What those three rest on: given, counted, or an estimate from the population"),
+        (
+            "hoop_stress_ratio",
+            "hoop_ratio",
+            "Hoop stress at MAOP as a share of SMYS; null if the pipe's size is assumed",
+        ),
+        ("over_design_factor", "over_desgn", "That stress is above the design factor of the class; null if unknown"),
+        ("failures_per_km_yr", "fail_km_yr", "Expected reportable failures per kilometre a year"),
+        ("ruptures_per_km_yr", "rupt_km_yr", "Those of them that are ruptures"),
+        ("fatalities_per_km_yr", "dead_km_yr", "Expected deaths per kilometre a year"),
+        ("expected_loss_usd_per_km_yr", "loss_km_yr", "Expected damage and deaths, in dollars per kilometre a year"),
+        ("individual_risk_per_yr", "indiv_risk", "The yearly chance of death for somebody always outdoors on the line"),
+        ("main_threat", "threat", "The threat with the highest failure rate"),
+        *(
+            (f"{threat}_per_km_yr", short, f"Failures from {words} per kilometre a year")
+            for threat, short, words in (
+                ("excavation", "f_excav", "excavation"),
+                ("external_corrosion", "f_ext_corr", "external corrosion"),
+                ("internal_corrosion", "f_int_corr", "internal corrosion"),
+                ("material", "f_material", "faults in the pipe or its welds"),
+                ("ground_movement", "f_ground", "ground movement, floods and other natural forces"),
+                ("operation", "f_operate", "incorrect operation"),
+                ("other", "f_other", "other causes"),
+            )
+        ),
+        ("failures_low_per_km_yr", "fail_low", "The failure rate with every assumed input at its best"),
+        ("failures_high_per_km_yr", "fail_high", "The failure rate with every assumed input at its worst"),
+        ("expected_loss_low_usd_per_km_yr", "loss_low", "The expected loss with every assumed input at its best"),
+        ("expected_loss_high_usd_per_km_yr", "loss_high", "The expected loss with every assumed input at its worst"),
+        ("survey_first", "survey", "The assumed input that it would most narrow that range to find out"),
         ("assumed", "assumed_id", "The inputs that took a default here, separated by commas"),
     )
 }

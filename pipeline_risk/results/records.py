@@ -13,7 +13,7 @@ from pipeline_risk_layers.arrays import Bools, Floats
 
 def significant(values: Floats, digits: int = 7) -> Floats:
     """Rounded, so that files are short and do not show the noise of the arithmetic."""
-    size = np.floor(np.log10(np.maximum(np.abs(np.nan_to_num(values)), 1e-9)))
+    size = np.floor(np.log10(np.maximum(np.abs(np.nan_to_num(values)), 1e-15)))
     scale = 10.0 ** np.maximum(digits - 1 - size, 0)
     return np.round(values * scale) / scale + 0.0
 

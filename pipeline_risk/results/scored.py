@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints, expand
+from pipeline_risk_layers.problems import Notices
 
 from ..inputs.sources import Source
 from ..models.columns import Choice, Columns, Origin
 from ..models.evaluation import Evaluation
 from ..reading import Reading
 from ..segmentation import Cut
+from ..surroundings.zones import Zones
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,13 @@ class Scored:
 
     reading: Reading
     sources: list[Source]
+    natural: Floats
+    zones: Zones
     cut: Cut
     inputs: Columns
     results: Evaluation
     people: Floats
+    notices: Notices
 
     @cached_property
     def length_m(self) -> Floats:
@@ -98,6 +103,8 @@ class Scored:
 
     def mean(self, values: Floats) -> Floats:
         """Each segment's mean by length, over the pieces where the value is known."""
+        if len(self.cut.first_piece) == len(self.length_m):
+            return values
         weight = np.add.reduceat(self.length_m * ~np.isnan(values), self.cut.first_piece)
         total = np.add.reduceat(self.length_m * np.nan_to_num(values), self.cut.first_piece)
         return total / np.where(np.isnan(self.highest(values)), np.nan, weight)

@@ -13,6 +13,8 @@ from pipeline_risk_layers.stationing import Stationing
 from ..models.api581.consequence import area_category
 from ..models.muhlbauer.items import INDICES
 from .likelihood import likelihood_properties
+from .locations import location_properties
+from .quantitative import quantitative_properties
 from .records import joined_names, significant, text_column
 from .scored import Scored
 
@@ -31,7 +33,7 @@ def segment_table(scored: Scored) -> gpd.GeoDataFrame:
     def named(name: str) -> NDArray[Any]:
         return inputs.choice(name).names("unknown")[risk]
 
-    measures: dict[str, NDArray[Any]] = {
+    measures: dict[str, Any] = {
         "product": named("product"),
         "diameter_mm": 1000 * inputs["diameter"][risk],
         "maop_bar": inputs["maop"][risk] / 1e5,
@@ -56,6 +58,8 @@ def segment_table(scored: Scored) -> gpd.GeoDataFrame:
         "cof_category": area_category(consequence.area_m2[area], scored.reading.model.constants["api581"]).names(),
         "cof_usd": scored.cost_usd[cost],
         **likelihood_properties(scored),
+        **location_properties(scored),
+        **quantitative_properties(scored),
         "assumed": joined_names(scored.on_any_piece(scored.assumed), len(start)),
     }
     table = pd.DataFrame(
@@ -67,7 +71,7 @@ def segment_table(scored: Scored) -> gpd.GeoDataFrame:
             "length_m": np.round(to_m - from_m, 3),
             **_stations(scored.reading.network.stationing, start, end),
             **{
-                name: text_column(v) if v.dtype == object else v if v.dtype.kind == "i" else significant(v)
+                name: text_column(v) if v.dtype == object else v if v.dtype.kind in "ib" else significant(v)
                 for name, v in measures.items()
             },
         }

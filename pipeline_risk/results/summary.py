@@ -16,11 +16,14 @@ from ..inputs.model_file import MODEL_VERSION, built_in_constants
 from ..models.columns import Columns, Constants, Origin
 from ..reading import AREA_LAYERS
 from .likelihood import likelihood_totals, risk_curves
+from .locations import location_totals
 from .plan import plan_table
 from .properties import STATION_PROPERTIES
+from .quantitative import quantitative_totals, uncertainty
 from .records import records, written_days
 from .scored import Scored
 from .segments import RANKED_BY
+from .societal import societal_totals
 from .workings import curve_dates
 
 FORMAT_VERSION = 1
@@ -33,7 +36,9 @@ _WORST_PROPERTIES = [
 ]  # fmt: skip
 
 
-def summarise(scored: Scored, segments: gpd.GeoDataFrame, equipment: dict[str, Any] | None) -> dict[str, Any]:
+def summarise(
+    scored: Scored, segments: gpd.GeoDataFrame, societal: pd.DataFrame, equipment: dict[str, Any] | None
+) -> dict[str, Any]:
     reading, study, model = scored.reading, scored.reading.study, scored.reading.model
     total = reading.routes.length_m
 
@@ -52,13 +57,13 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame, equipment: dict[str, A
         for field in [reading.parser.fields[name]]
     ]
     of_items = [Notice(**notice) for notice in equipment["notices"]] if equipment else []
-    of_items = [Notice(each.level, f"Equipment: {each.message}") for each in of_items if each not in reading.notices]
-    notices = in_order([*reading.notices, *_ties(segments), *of_items])
+    of_items = [Notice(each.level, f"Equipment: {each.message}") for each in of_items if each not in scored.notices]
+    notices = in_order([*scored.notices, *_ties(segments), *of_items])
     worst = segments[segments["risk_rank"].le(_WORST).fillna(False)].sort_values("risk_rank")
     return {
         "format_version": FORMAT_VERSION,
         "software_version": version("pipeline-risk"),
-        "name": study.name or reading.files[0]["name"],
+        "name": reading.name,
         "as_of": study.as_of.isoformat(),
         "price_year": model.constants["api581"]["costs"]["price_year"],
         "screening": any(entry["key"] for entry in assumed),
@@ -70,12 +75,16 @@ def summarise(scored: Scored, segments: gpd.GeoDataFrame, equipment: dict[str, A
         "worst_segments": records(worst[_WORST_PROPERTIES + [n for n in STATION_PROPERTIES if n in worst]]),
         "likelihood": likelihood_totals(scored),
         "plan": _plan(scored, segments),
+        "location": location_totals(scored),
+        "quantitative": quantitative_totals(scored)
+        | {"societal_risk": societal_totals(societal, model.constants["quantitative"])},
+        "uncertainty": uncertainty(scored),
         "equipment": equipment and {name: equipment[name] for name in ("rejected", "items")},
         "coverage": {
             role: extent(reading.layers[role].touched_m if role in reading.layers else 0) for role in AREA_LAYERS
         }
         | {role: extent(layer.touched_m) for role, layer in reading.layers.items()},
-        "read": reading.files + (equipment["read"] if equipment else []),
+        "read": [*reading.files.values(), *(equipment["read"] if equipment else [])],
         "settings": {name: str(value) for name, value in study.set.items()},
         "columns": {
             s.field: s.label.removeprefix("route column ") for s in scored.sources if s.origin == Origin.COLUMN

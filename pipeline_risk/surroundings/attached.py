@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,11 +27,13 @@ class Attached:
     sources: list[Source]
     touched_m: float
     """The length of route on which the layer gives a value, or has a feature."""
+    measures: dict[str, Runs] = field(default_factory=dict)
+    """What it says that is no input, for the US rules."""
 
 
 def attached(
     role: str,
-    layer: Layer,
+    file_name: str,
     fields: dict[str, str],
     runs: dict[str, Runs],
     touched_m: float,
@@ -41,15 +43,15 @@ def attached(
 
     It gives way to any setting, and a layer that misses the routes altogether implies nothing.
     """
-    label = f"{role} layer {layer.name}"
+    label = f"{role} layer {file_name}"
     sources = [Source(name, Origin.LAYER, each, label) for name, each in runs.items()]
     if touched_m > 0 and not np.isnan(elsewhere):
         sources += [Source(name, Origin.DERIVED, Runs.constant(elsewhere), label) for name in runs]
-    return Attached(role, layer.name, fields, sources, touched_m)
+    return Attached(role, file_name, fields, sources, touched_m)
 
 
 def fields_like(layer: Layer, pattern: str) -> list[str]:
-    return [field for field in layer.fields if re.fullmatch(pattern, key(field))]
+    return [name for name in layer.fields if re.fullmatch(pattern, key(name))]
 
 
 def candidate_fields(layer: Layer, pattern: str) -> list[str]:

@@ -1,10 +1,11 @@
 """The further layers: roads, railways, water, protected areas, ground movement and valves."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.arrays import Floats, Ints
 from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.vectors import Vector
@@ -20,7 +21,7 @@ from ..segmentation import SLIVER_M, middles
 from .attached import Attached, attached, decoded, fields_like
 
 _FLAGS = {"roads": "road", "railways": "railway", "water": "water_crossing", "protected": "protected_area"}
-KINDS = (*_FLAGS, "ground_movement", "valves")
+KINDS = (*_FLAGS, "ground_movement", "valves", "buildings", "sites")
 
 _RATING_NAMES = r"(land|ground)_?move(ment|me|m)?|hazard|rating|susceptib(ility|i)?"
 _RATINGS = ("none", "low", "medium", "high")
@@ -34,13 +35,15 @@ def attach_further(
         return _ground_movement(routes, layer, within_m, parser, notices)
     name = _FLAGS[kind]
     runs = _presence(routes, layer, within_m, parser.code(name, "yes"), notices)
-    return attached(kind, layer, {}, {name: runs}, runs.known_m(routes.length_m), parser.code(name, "no"))
+    return attached(kind, layer.name, {}, {name: runs}, runs.known_m(routes.length_m), parser.code(name, "no"))
 
 
 def _presence(routes: Routes, layer: Layer, within_m: float, value: float, notices: Notices) -> Runs:
     """`value` at a feature, or on a cell above 0."""
     if isinstance(layer, Vector):
-        return near_runs(routes, layer, within_m, notices).recoded(np.array([np.nan, value]))
+        return near_runs(routes, layer, Runs.constant(within_m), notices, outlines=False).recoded(
+            np.array([np.nan, value])
+        )
     (cells,) = sample(routes, layer, ["1"], notices)
     return cells.runs.recoded(np.where(np.array(cells.distinct, dtype=float) > 0, value, np.nan))
 
@@ -58,7 +61,7 @@ def _ground_movement(routes: Routes, layer: Layer, within_m: float, parser: Pars
     if zones and 0 < touched_m < routes.length_m - SLIVER_M:
         notices.add("note", f"{layer.name} is read as a map of hazard zones: outside them, land_movement is low.")
     fields = {"field": rated[0]} if rated else {}
-    return attached("ground_movement", layer, fields, {"land_movement": runs}, touched_m, low if zones else np.nan)
+    return attached("ground_movement", layer.name, fields, {"land_movement": runs}, touched_m, low if zones else np.nan)
 
 
 def _rating(parser: Parser, value: object) -> float:
@@ -69,14 +72,14 @@ def _rating(parser: Parser, value: object) -> float:
     return parser.parse(parser.fields["land_movement"], value)
 
 
-def attach_valves(
-    routes: Routes, layer: Layer, spacing_m: Runs, bore_m: Runs, model: Constants, notices: Notices
-) -> Attached:
-    """The length and mean bore of each valve section. `spacing_m` is the spacing that applies without a layer.
+@dataclass(frozen=True)
+class Valves:
+    name: str
+    route: Ints
+    position: Floats
 
-    A route's end is where the drawing stops, not a valve. So an end section is taken to run on for half
-    the usual spacing, though not beyond that spacing in all.
-    """
+
+def snap_valves(routes: Routes, layer: Layer, model: Constants, notices: Notices) -> Valves:
     if isinstance(layer, Raster):
         raise InputError(f"{layer.name}: valves must be points, not a raster.")
     layer.require(0, "points")
@@ -87,8 +90,16 @@ def attach_valves(
             "skipped",
             f"{layer.name}: left out {counted(strays, 'valve')} over {within_m:g} m from any route.",
         )
+    return Valves(layer.name, route, position)
 
-    start, end = routes.bounds[route], routes.bounds[route + 1]
+
+def valve_sections(routes: Routes, valves: Valves, spacing_m: Runs, bore_m: Runs) -> Attached:
+    """The length and mean bore of each valve section. `spacing_m` is the spacing that applies without a layer.
+
+    A route's end is where the drawing stops, not a valve. So an end section is taken to run on for half
+    the usual spacing, though not beyond that spacing in all.
+    """
+    position, start, end = valves.position, routes.bounds[valves.route], routes.bounds[valves.route + 1]
     at_start, at_end = position - start < SLIVER_M, end - position < SLIVER_M
     position = np.select([at_start, at_end], [start, end], position)
     edges = np.union1d(routes.bounds, position)
@@ -105,4 +116,4 @@ def attach_valves(
         "valve_spacing": Runs.of(edges[:-1], np.round(section, 2)),
         "section_bore": Runs.of(edges[:-1], np.where(bounded, np.round(np.sqrt(squares), 9), np.nan)),
     }
-    return attached("valves", layer, {}, runs, runs["valve_spacing"].known_m(routes.length_m))
+    return attached("valves", valves.name, {}, runs, runs["valve_spacing"].known_m(routes.length_m))

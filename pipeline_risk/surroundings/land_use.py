@@ -37,7 +37,7 @@ def attach_land_use(
             f"--land-use-scheme: {', '.join(model['land_use_schemes'])}, or a table of your own."
         )
     runs = decoded(found, read, layer.name, notices)
-    return attached("land_use", layer, {"field": field, **used}, {"land_use": runs}, runs.known_m(routes.length_m))
+    return attached("land_use", layer.name, {"field": field, **used}, {"land_use": runs}, runs.known_m(routes.length_m))
 
 
 def land_use_reader(study: Study, parser: Parser, model: Constants, notices: Notices) -> Scheme:

@@ -16,7 +16,7 @@ from pipeline_risk_layers.files.vectors import Vector
 from pipeline_risk_layers.people import Headcount, count_along, count_points, count_polygons
 from pipeline_risk_layers.problems import InputError, Notices, counted, listing
 from pipeline_risk_layers.routes import Routes
-from pipeline_risk_layers.runs import Runs
+from pipeline_risk_layers.runs import Profile, Runs
 
 from ..inputs.checks import distance
 from ..inputs.registry import POPULATION_CLASSES
@@ -39,13 +39,16 @@ _DOUBTFUL_PER_KM2, _IMPOSSIBLE_PER_KM2 = 5e4, 1e6
 class Population:
     layer: Attached
     radius_m: Runs
-    headcount: Headcount
+    people: Profile
+    """In the circle."""
     known: Runs
     """1 where enough of the circle has data, else unknown."""
+    density_around: Runs
+    """People per m2 within `class_radius_m`, from one station to the next."""
 
     def peaks_and_densities(self, edges: Floats) -> tuple[Floats, Floats]:
         """Between each pair of edges: the most people in a circle, and the mean density per m2."""
-        peak, mean = self.headcount.people.peaks_and_means(edges)
+        peak, mean = self.people.peaks_and_means(edges)
         known, radius = self.known.at(middles(edges)), self.radius_m.at(middles(edges))
         return known * peak, known * mean / (np.pi * radius**2)
 
@@ -107,9 +110,14 @@ def attach_population(
         )
     classes = {"population_class": _classes(routes, around, known, enough, rules)}
     record = attached(
-        "population", layer, {"field": field, "kind": kind or "count"}, classes, known.known_m(routes.length_m)
+        "population", layer.name, {"field": field, "kind": kind or "count"}, classes, known.known_m(routes.length_m)
     )
-    return Population(record, impact, near, known)
+    # A location class must not move with the pressure, so its circle is always the same.
+    usual = around if wide.values.max() <= rules["class_radius_m"] else count(Runs.constant(rules["class_radius_m"]))
+    stations = np.unique(np.append(usual.people.positions, usual.covered.crossings(enough)))
+    density = usual.people.at(middles(stations)) / (np.pi * rules["class_radius_m"] ** 2)
+    density[usual.covered.at(middles(stations)) < enough] = np.nan
+    return Population(record, impact, near.people, known, Runs.of(stations[:-1], density))
 
 
 def _classes(routes: Routes, around: Headcount, near_known: Runs, enough: float, rules: Constants) -> Runs:

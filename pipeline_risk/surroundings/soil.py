@@ -66,7 +66,7 @@ def attach_soil(
             "still be corrosive. Resistivity or a survey's rating would settle it.",
         )
     covered = reduce(Runs.or_else, scored or found.values()).known_m(routes.length_m)
-    return attached("soil", layer, fields | ({"times_ten": ", ".join(tenfold)} if tenfold else {}), runs, covered)
+    return attached("soil", layer.name, fields | ({"times_ten": ", ".join(tenfold)} if tenfold else {}), runs, covered)
 
 
 def _stored_times_ten(layer: Layer, fields: Mapping[str, str], samples: Mapping[str, Sample]) -> list[str]:

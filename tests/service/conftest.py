@@ -34,11 +34,12 @@ def network(server):
         line(60_000),
         shapely.LineString([(0, 1000), (30_000, 31_000), (46_000, 19_000)]),
         route_id=["2020-01-01", "O'Brien Süd", "007"],
-        product=["CO2", "gas", "crude oil"],
+        product=["CO2", "crude oil", "gas"],
         # The last has a value for every property.
         installed=[None, None, 2020],
         wall_thickness=[None, None, "16mm"],
         external_corrosion_rate=[None, None, "0.01mm/yr"],
+        grade=[None, None, "X52"],
         carbonate_cracking=[None, None, "low"],
     )
     people = frame(strip(-900, 9_000), strip(9_000, 11_000), strip(11_000, 30_000), people=[0, 40_000, 900])

@@ -232,7 +232,10 @@ def test_every_link_leads_to_the_type_that_it_promises(server, network):
 def test_both_schemas_give_each_property_one_plain_type(server, network, features):
     flat, shaped = (server.get(f"/collections/{network}/{name}").json() for name in ("schema", "feature-schema"))
     whole = next(each for each in features if None not in each["properties"].values())
-    types = {name: {float: "number", int: "integer", str: "string"}[type(v)] for name, v in whole["properties"].items()}
+    types = {
+        name: {float: "number", int: "integer", str: "string", bool: "boolean"}[type(v)]
+        for name, v in whole["properties"].items()
+    }
     assert flat["properties"].pop("geometry") == {"x-ogc-role": "primary-geometry", "format": "geometry-linestring"}
     for fields in (flat["properties"], shaped["properties"]["properties"]["properties"]):
         assert {name: field["type"] for name, field in fields.items()} == types

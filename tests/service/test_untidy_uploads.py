@@ -1,7 +1,6 @@
 """The service reads what the library reads, and what says how to read a file goes with that file."""
 
 import io
-import json
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ import shapely
 from playwright.sync_api import expect
 
 from browsing import settled, watched
+from pipeline_risk.results.records import records
 from scenes import PLANE, assess, frame, line, raster, written
 from serving import form, geojson, refusal, saved, zipped
 
@@ -35,7 +35,7 @@ def test_an_untidy_study_gives_what_the_library_gives(server, tmp_path):
     options = {"sublayer": "mains", "where": "STATUS <> B", "layer_crs": {"soil": PLANE}}
     run_id = server.assess(settings=options, **files)
     ours = assess(**{role: written(tmp_path / name, data) for role, (name, data) in files.items()}, **options)
-    assert server.segments(run_id) == json.loads(ours.segments.drop(columns="geometry").to_json(orient="records"))
+    assert server.segments(run_id) == records(ours.segments.drop(columns="geometry"))
     assert server.ids(run_id, filter="from_station = 200 AND diameter_mm < 220 AND soil_corrosivity = 'high'") == [
         "1-S2"
     ]

@@ -7,6 +7,6 @@ from ..starting import importing
 with importing():
     from pipeline_risk.inputs.model_file import built_in_constants
 
-    for _name in ("tasks", "previews", "underlays"):
+    for _name in ("tasks", "previews", "underlays", "decisions"):
         import_module(f"{__package__}.{_name}")
     built_in_constants()

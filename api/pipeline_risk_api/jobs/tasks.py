@@ -11,19 +11,21 @@ import orjson
 import pyarrow.parquet as pq
 import shapely
 
-from pipeline_risk.assessing import Progress, run_study
+from pipeline_risk.assessing import run_study
 from pipeline_risk.equipment.assessing import Register, run_register_alone
 from pipeline_risk.equipment.assessment import read_document, writers_of
 from pipeline_risk.equipment.files import item_table
 from pipeline_risk.inputs.ceilings import Ceilings
 from pipeline_risk.inputs.study import NO_ROUTE, Study, load_study
-from pipeline_risk.reading import Reading
+from pipeline_risk.reading import read_route
 from pipeline_risk.results.details import rows_in_file
 from pipeline_risk.results.folder import DETAILS_FILE, SUMMARY_FILE
 from pipeline_risk.results.formats import FORMATS, IN_BATCHES
 from pipeline_risk.results.formats.geopackage import write_styled_geopackage
 from pipeline_risk.results.formats.geoparquet import read_batches
 from pipeline_risk.results.result import Result
+from pipeline_risk.scoring import Progress
+from pipeline_risk.stored import LAYERS_FILE
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.identity import parts_of
 from pipeline_risk_layers.files.layers import Layer, open_layer
@@ -121,7 +123,7 @@ def ceilings_of(settings: Settings) -> Ceilings:
 
 def _check(stored: StoredStudy, max_unpacked_mb: float, ceilings: Ceilings, scratch: Path, report: Progress) -> None:
     study = stored.load(Notices(), max_unpacked_mb)
-    reading = Reading(study, Notices(), ceilings)
+    reading = read_route(study, Notices(), ceilings)[0]
     if study.equipment is not None:
         Register(study, reading.model.constants, Notices())
 
@@ -149,6 +151,8 @@ def _assess(
     report("Storing the result", 0.8)
     assessment.write(result, ["parquet"])
     del assessment
+    # The catalogue knows where the layers are, and the result is yet to be moved.
+    (result / LAYERS_FILE).unlink(missing_ok=True)
     write_index(result / SEGMENTS_FILE, scratch / INDEX_FILE)
     flush(scratch)
     code = re.search(r"\(EPSG:(\d+)\)$", summary["read"][0]["crs"])
@@ -158,6 +162,7 @@ def _assess(
         "warnings": sum(notice["level"] == "warning" for notice in summary["notices"]),
         "bbox": Index(scratch / INDEX_FILE).extent(),
         "epsg": code and int(code[1]),
+        "rated_m": summary["quantitative"]["rated_m"],
         "stretches": summary["plan"]["stretches"],
         **({"equipment": _located(summary["equipment"]["items"])} if summary["equipment"] else {}),
     }

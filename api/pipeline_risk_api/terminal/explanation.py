@@ -7,6 +7,7 @@ from rich.console import Console
 from pipeline_risk.results.properties import STATION_PROPERTIES
 from pipeline_risk_layers.files.stations import written_stretch
 
+from .decisions import print_rates
 from .equipment import work_of
 from .text import cell, console, table
 
@@ -57,6 +58,14 @@ def print_explanation(explanation: dict[str, Any]) -> None:
             f"{show['matrix_cell']} ({show['matrix_risk']}). Not assessed: {segment['not_assessed'] or 'nothing'}.\n"
             f"Plan: {work_of(segment)}. Due {segment['inspect_by']}, set by the {segment['governing_target']} target."
         )
+    if "hca" in segment:
+        out.print(
+            f"Location class {show['location_class']}, HCA {show['hca']}, MCA {show['mca']} ({show['class_basis']}). "
+            f"Hoop stress {show['hoop_stress_ratio']} of SMYS; over the design factor: {show['over_design_factor']}.\n"
+            f"Per km a year: {show['failures_per_km_yr']} failures, {show['fatalities_per_km_yr']} deaths, and a "
+            f"loss of {show['expected_loss_usd_per_km_yr']} USD ({show['expected_loss_low_usd_per_km_yr']} to "
+            f"{show['expected_loss_high_usd_per_km_yr']})."
+        )
     for piece in explanation["pieces"]:
         if (piece["from_m"], piece["to_m"]) != (segment["from_m"], segment["to_m"]):
             measures = ", ".join(_MEASURES[measure] for measure in piece["governs"])
@@ -89,6 +98,9 @@ def _print_piece(out: Console, piece: dict[str, Any]) -> None:
     for part, title in (("damage", "Likelihood"), ("targets_reached", "Target is reached")):
         if steps := [(name, cell(value)) for name, value in piece.get(part, {}).items() if value is not None]:
             out.print(table((title, ""), steps), "")
+
+    if rates := piece.get("quantitative"):
+        print_rates(out, rates)
 
     inputs = [
         (

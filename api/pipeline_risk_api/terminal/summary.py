@@ -11,6 +11,7 @@ from pipeline_risk.reading import AREA_LAYERS
 from pipeline_risk.results.summary import screening_label
 from pipeline_risk_layers.problems import counted
 
+from .decisions import print_real_units
 from .equipment import print_items, work_of
 from .text import cell, console, print_notices, printable, table
 
@@ -51,6 +52,7 @@ def print_summary(summary: dict[str, Any], written: list[Path], stale: list[Path
             "",
         )
 
+    print_real_units(out, summary)
     _print_plan(out, summary["plan"])
     if equipment := summary["equipment"]:
         print_items(out, equipment["items"], equipment["rejected"], _WORST_SHOWN)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import AsyncGenerator, AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import orjson
@@ -46,7 +47,7 @@ class Form:
             raise InputError(f"settings is not JSON ({error}). Write it like {example}.") from None
         if not isinstance(given, dict) or _deeper_than(3, given):
             raise InputError(f"settings must be a JSON object, like {example}.")
-        json.loads(text, object_pairs_hook=_refuse_repeats)
+        json.loads(text, object_pairs_hook=partial(_refuse_repeats, "settings"))
         return {_spelt(name): value for name, value in given.items()}
 
 
@@ -54,10 +55,10 @@ def _spelt(name: str) -> str:
     return name.lower().replace("-", "_")
 
 
-def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
+def _refuse_repeats(place: str, pairs: list[tuple[str, Any]]) -> None:
     for name, count in Counter(_spelt(name) for name, _ in pairs).items():
         if count > 1:
-            raise InputError(f"settings gives '{name[:100]}' twice. Keep one.")
+            raise InputError(f"{place} gives '{name[:100]}' twice. Keep one.")
 
 
 class _Parser(MultiPartParser):
@@ -110,6 +111,23 @@ async def received(request: Request, fields: Collection[str], max_upload_mb: flo
         yield _sorted(parts, fields)
     finally:
         await parts.close()
+
+
+async def received_json(request: Request, example: str) -> dict[str, Any]:
+    """Of any declared type, since curl -d calls it a form. The guard has already refused other sites' pages."""
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > _LONGEST_TEXT:
+            raise InputError("The body is over 1 MB. Use the command line for so many changes.")
+    try:
+        given = orjson.loads(text := bytes(body).removeprefix(b"\xef\xbb\xbf"))
+    except orjson.JSONDecodeError as error:
+        raise InputError(f"The body is not JSON ({error}). Write it like {example}.") from None
+    if not isinstance(given, dict) or _deeper_than(4, given):
+        raise InputError(f"The body must be a JSON object, like {example}.")
+    json.loads(text, object_pairs_hook=partial(_refuse_repeats, "The body"))
+    return given
 
 
 def _sorted(parts: FormData, fields: Collection[str]) -> Form:

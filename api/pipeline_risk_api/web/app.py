@@ -15,9 +15,9 @@ from .guard import Guard, origin_of
 from .problems import answer_with_problems
 from .request_log import RequestLog
 from .responses import Json
-from .routes import assessments, collections, downloads, equipment, front, items, layers, tiles
+from .routes import assessments, collections, decisions, downloads, equipment, front, items, layers, tiles
 from .service import Service
-from .workbench import map_data, study_routes
+from .workbench import decision_routes, map_data, study_routes
 
 
 def create_app(service: Service) -> FastAPI:
@@ -30,7 +30,8 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         redirect_slashes=False,
     )
-    for family in (assessments, downloads, equipment, layers, collections, items, tiles, front, map_data, study_routes):
+    public = (assessments, downloads, decisions, equipment, layers, collections, items, tiles, front)
+    for family in (*public, map_data, study_routes, decision_routes):
         app.include_router(family.router)
     app.mount("/static/viewer", StaticFiles(directory=STATIC))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
@@ -45,7 +46,7 @@ def create_app(service: Service) -> FastAPI:
             CORSMiddleware,
             allow_origins=[origin_of(url) for url in service.settings.allowed_origins],
             allow_methods=["GET", "POST", "DELETE"],
-            allow_headers=["Authorization", "X-API-Key", "X-Esri-Authorization", "If-None-Match"],
+            allow_headers=["Authorization", "Content-Type", "X-API-Key", "X-Esri-Authorization", "If-None-Match"],
             expose_headers=["Location", "ETag", "Content-Crs", "Content-Disposition"],
         )
     app.add_middleware(RequestLog)

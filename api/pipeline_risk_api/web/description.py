@@ -3,6 +3,7 @@
 from typing import Any
 
 from fastapi import FastAPI
+from pydantic import BaseModel
 
 from ..store.names import LAYER_NAME, LONGEST_NAME
 from ..uploads.requests import LAYER_ROLES
@@ -91,6 +92,11 @@ def study_form(needed: str | None) -> dict[str, Any]:
     return _form(fields, *([needed] if needed else []))
 
 
+def json_body(shape: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
+    content = {"application/json": {"schema": _as_3_0(shape.model_json_schema()), "example": example}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
 LAYER_FORM = _form(
     {
         "name": {"type": "string", "pattern": f"^{LAYER_NAME}$", "example": "census-2020"},
@@ -140,8 +146,8 @@ def _as_3_0(schema: Any) -> Any:
     if "const" in schema:
         schema["enum"] = [schema.pop("const")]
     if {"type": "null"} in schema.get("anyOf", []):
-        (other,) = (each for each in schema.pop("anyOf") if each != {"type": "null"})
+        other, *more = (each for each in schema.pop("anyOf") if each != {"type": "null"})
         # In 3.0, nullable counts only beside a type, so a reference is paired with a type that is only null.
         only_null = {"type": "object", "nullable": True, "enum": [None]}
-        schema |= {"anyOf": [other, only_null]} if "$ref" in other else other | {"nullable": True}
+        schema |= {"anyOf": [other, *more, only_null]} if "$ref" in other or more else other | {"nullable": True}
     return schema

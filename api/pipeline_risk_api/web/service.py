@@ -46,6 +46,7 @@ class Service:
         self.shelf = Shelf()
         # Uploads wait for threads of their own, so that readers never wait behind them, nor routes behind layers.
         self.checking, self.describing = CapacityLimiter(_CHECKS_AT_ONCE), CapacityLimiter(_LAYERS_AT_ONCE)
+        self.deciding = CapacityLimiter(max(settings.workers, 1))
         self._sweeper = threading.Thread(target=self._sweep, daemon=True)
 
     def start(self) -> None:

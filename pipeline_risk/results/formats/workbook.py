@@ -59,6 +59,8 @@ def _facts(summary: dict[str, Any]) -> Iterator[list[Any]]:
     if plan := summary.get("plan"):
         yield ["plan_date", plan["plan_date"]]
         yield from ([f"length_m, action {action}", length] for action, length in plan["length_by_action_m"].items())
+    for part in ("location", "quantitative", "uncertainty"):
+        yield from ([name, value] for name, value in (summary.get(part) or {}).items() if isinstance(value, float))
     yield from ([f"share of length with {role}", covered["share"]] for role, covered in summary["coverage"].items())
     if label := screening_label(summary):
         yield ["screening", label]

@@ -16,6 +16,8 @@ from ...inputs.model_file import built_in_constants
 from ...inputs.registry import registry
 from ...models.columns import Choice, Origin, runs_of_equal_rows
 from ...models.muhlbauer.items import lineage
+from ...models.quantitative.fitted import THREATS
+from ...models.quantitative.losses import Hazard, individual_per_yr
 from ..details import METADATA_KEY
 from ..properties import STATION_PROPERTIES
 from ..records import significant, written_days
@@ -31,6 +33,10 @@ _OF_THE_PLAN = (
     "matrix_risk", "inspect_by", "governing_target", "plan_action", "inspection_grade", "inspect_for", "plan_basis",
     "not_assessed",
 )  # fmt: skip
+_OF_THE_RULES = (
+    "location_class", "hca", "mca", "class_basis", "hoop_stress_ratio", "over_design_factor", "survey_first",
+)  # fmt: skip
+_RATES = ("failures", "ruptures", "fatalities", "expected_loss_usd", "expected_loss_low_usd", "expected_loss_high_usd")
 _STEPS = ("internal_rate_mm_yr", "external_rate_mm_yr", "current_wall_mm", "required_wall_mm")
 _GOVERNED_BY = {"hole": "area", "cost": "cost", "damage": "likelihood", "reached": "plan"}
 
@@ -101,6 +107,23 @@ class Facts:
             **{f"origin.{name}": self.origin(name) for name in self.inputs},
             **{f"input.{name}": self.value(name) for name in self.inputs},
             **(self._likelihood() if "plan" in self._governing else {}),
+            **(self._rates() if "segment.failures_per_km_yr" in self._rows.column_names else {}),
+        }
+
+    def _rates(self) -> dict[str, NDArray[Any]]:
+        hazards = {
+            name: Hazard(*(self[f"hazard.{name}.{part}"].astype(float) for part in ("per_km_yr", "radius_m")))
+            for name in ("fire", "toxic")
+        }
+        reach_m = np.maximum(*(each.radius_m for each in hazards.values()))
+        rates = [f"{name}_per_km_yr" for name in (*THREATS, *_RATES)]
+        averages = [f"threat.{name}.average" for name in THREATS]
+        return {
+            **{name: self[f"segment.{name}"] for name in _OF_THE_RULES},
+            **{name: significant(self[f"segment.{name}"], 4) for name in rates},
+            **{name: significant(self[name].astype(float), 4) for name in averages},
+            "individual.reach_m": significant(reach_m, 4),
+            **{f"individual.{at}": significant(individual_per_yr(hazards, at / 4 * reach_m), 3) for at in range(4)},
         }
 
     def _likelihood(self) -> dict[str, NDArray[Any]]:

@@ -22,6 +22,8 @@ _CAPITALS = {
     "pwht",
     "df",
     "pe",
+    "hca",
+    "mca",
 }
 
 _TITLES = {
@@ -53,7 +55,27 @@ _TITLES = {
     "water_ph": "pH of the water",
     "df_target": "Damage factor target",
     "min_wall": "Minimum wall",
+    "as_of": "Date of the assessment",
+    "model": "Model file",
+    "precedence": "Which source wins",
 }
+
+THREAT_TITLES = {
+    "excavation": "Excavation",
+    "external_corrosion": "External corrosion",
+    "internal_corrosion": "Internal corrosion",
+    "material": "Material and welds",
+    "ground_movement": "Ground movement",
+    "operation": "Operation",
+    "other": "Other",
+}
+
+# Inputs that stand for more than themselves in the range.
+_SURVEYS = {"ili_coverage": "Past pressure tests and tool runs", "operating_procedures": "Operating practice"}
+
+
+def survey_title(name: str) -> str:
+    return _SURVEYS.get(name) or title(name)
 
 
 def words(name: str) -> str:

@@ -61,6 +61,8 @@ class Measure:
     unit: str = ""
     names: tuple[str, ...] = ()
     missing: str = "Not covered by the method"
+    labels: tuple[str, ...] = ()
+    """What the names are shown as, where they do not speak for themselves."""
 
     def values(self, segments: pa.Table) -> Floats:
         """NaN where there is none. A text's value is its class."""
@@ -75,8 +77,11 @@ class Measure:
             gaps = [_unknown(segments, name) for name in ("land_use", "soil_corrosivity")]
             gaps.append(np.isnan(segments["population_per_km2"].to_numpy()))
             return np.array([4, 2, 1, 0], np.uint8)[np.sum(gaps, axis=0)]
+        if self.name == "hca":
+            high, moderate = (codes(segments[name].cast(pa.string()), ["true", "false"]) for name in ("hca", "mca"))
+            return np.select([high == 0, moderate == 0, moderate == 1], [0, 2, 4], NO_VALUE).astype(np.uint8)
         if self.names:
-            return codes(segments[self.name], self.names)
+            return codes(segments[self.name].cast(pa.string()) if self.labels else segments[self.name], self.names)
         values = self.values(segments)
         step = np.searchsorted(self.limits, values, side="right")
         return np.where(np.isnan(values), NO_VALUE, 4 - step if self.worse == "higher" else step).astype(np.uint8)
@@ -95,7 +100,7 @@ class Measure:
 
 _AREAS_M2 = (9.29, 92.9, 929, 9290)
 _INDEX, _API, _NEAR, _PIPE = "Muhlbauer", "API 581 consequence", "Surroundings", "Pipe and data"
-_PLAN = "API 581 likelihood and plan"
+_PLAN, _REAL, _RULES = "API 581 likelihood and plan", "Risk in real units", "US rules"
 
 # fmt: off
 MEASURES = {measure.name: measure for measure in (
@@ -113,11 +118,23 @@ MEASURES = {measure.name: measure for measure in (
     Measure("matrix_risk", "Level in the risk matrix", _PLAN, names=(*LEVELS[::-1], "")),
     Measure("plan_action", "Work needed", _PLAN, names=(*ACTIONS[:0:-1], "", ACTIONS[0])),
     Measure("due_in_yr", "Years until due", _PLAN, "lower", (1, 2, 5, 8), "yr"),
-    Measure("pof_per_km_yr", "Failure rate", _PLAN, "higher", (1e-4, 1e-3, 1e-2, 1e-1), "/km/yr"),
+    Measure("pof_per_km_yr", "Probability of failure", _PLAN, "higher", (1e-4, 1e-3, 1e-2, 1e-1), "/km/yr"),
     *(Measure(f"{name}_df", f"{title(name)} damage factor", _PLAN, "higher", (1, 10, 100, 1000), missing="Not assessed")
       for name in ("total", "thinning", "external")),
     Measure("area_risk_m2_per_km_yr", "Area risk", _PLAN, "higher", (0.1, 1, 10, 100), "m2/km/yr"),
     Measure("cost_risk_usd_per_km_yr", "Financial risk", _PLAN, "higher", (1e2, 1e3, 1e4, 1e5), "usd/km/yr"),
+    Measure("expected_loss_usd_per_km_yr", "Expected loss", _REAL, "higher", (100, 300, 1000, 3000), "usd/km/yr"),
+    Measure("expected_loss_high_usd_per_km_yr", "Expected loss at worst", _REAL, "higher", (1e2, 1e3, 1e4, 1e5),
+            "usd/km/yr"),
+    Measure("failures_per_km_yr", "Failures", _REAL, "higher", (3e-5, 1e-4, 3e-4, 1e-3), "/km/yr"),
+    Measure("ruptures_per_km_yr", "Ruptures", _REAL, "higher", (1e-5, 3e-5, 1e-4, 3e-4), "/km/yr"),
+    Measure("fatalities_per_km_yr", "Deaths", _REAL, "higher", (1e-6, 1e-5, 1e-4, 1e-3), "/km/yr rare"),
+    Measure("individual_risk_per_yr", "Individual risk", _REAL, "higher", (1e-7, 1e-6, 1e-5, 1e-4), "/yr rare"),
+    Measure("location_class", "Location class", _RULES, names=("4", "3", "2", "", "1"),
+            labels=("Class 4", "Class 3", "Class 2", "", "Class 1"), missing="Unknown"),
+    Measure("hca", "Consequence areas", _RULES, names=("hca", "", "mca", "", "neither"), missing="Unknown"),
+    Measure("over_design_factor", "Stress against the design factor", _RULES, names=("true", "", "", "", "false"),
+            labels=("Above it", "", "", "", "Within it"), missing="Unknown"),
     Measure("people_in_radius", "People in the impact circle", _NEAR, "higher", (1, 10, 50, 200), missing="Unknown"),
     Measure("population_per_km2", "Population density", _NEAR, "higher", (40, 180, 1000, 5000), "/km2",
             missing="Unknown"),
@@ -133,8 +150,8 @@ MEASURES = {measure.name: measure for measure in (
 
 
 def measures_of(segments: pa.Table) -> dict[str, Measure]:
-    """A result of model version 1 has no likelihood."""
-    return {name: each for name, each in MEASURES.items() if each.group != _PLAN or name in segments.column_names}
+    """A result of an earlier model version lacks some."""
+    return {name: each for name, each in MEASURES.items() if name == "data_gaps" or name in segments.column_names}
 
 
 def cells_of(segments: pa.Table) -> Classes:

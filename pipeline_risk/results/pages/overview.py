@@ -12,7 +12,7 @@ from ...models.muhlbauer.items import INDICES, LEAK_FACTORS
 from ..plan import techniques
 from ..summary import constants_used, planning_constants
 from .facts import Facts, fields
-from .glossary import SURROUNDINGS, title
+from .glossary import SURROUNDINGS, THREAT_TITLES, survey_title, title
 from .measures import (
     BAND_NAMES,
     COLOURS,
@@ -38,7 +38,8 @@ _NEAR_DEGREES = 0.5
 def overview(segments: pa.Table, summary: dict[str, Any], typical: Facts, bounds: list[float]) -> dict[str, Any]:
     """`bounds` is west, south, east and north."""
     measures = {
-        name: asdict(measure) | {"names": [name and title(name) for name in measure.names], "classes": measure.names}
+        name: asdict(measure)
+        | {"names": measure.labels or [name and title(name) for name in measure.names], "classes": measure.names}
         for name, measure in measures_of(segments).items()
     }
     measures[RISK]["limits"] = band_limits(summary)
@@ -51,6 +52,9 @@ def overview(segments: pa.Table, summary: dict[str, Any], typical: Facts, bounds
     return {
         **{name: summary[name] for name in ("segments", "length_m", "price_year", "as_of")},
         "plan": _plan(segments, summary) if "plan" in summary else None,
+        "rates": {"threats": THREAT_TITLES, "surveys": {name: survey_title(name) for name in fields()}}
+        if "quantitative" in summary
+        else None,
         "equipment": items,
         "scored": len(segments) - segments["risk_rank"].null_count,
         "hollow": bool(without_population(segments).any()),

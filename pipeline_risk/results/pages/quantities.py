@@ -36,6 +36,8 @@ UNITS: dict[str, tuple[Shown, Shown]] = {
     "mm/yr": (Shown("mm/yr"), Shown("mpy", 1 / INCH_M)),
     "m/s": (Shown("m/s"), Shown("ft/s", 1 / FOOT_M)),
     "/km/yr": (Shown("per 1,000 km·yr", 1e3), Shown("per 1,000 mi·yr", MILE_M)),
+    "/km/yr rare": (Shown("per million km·yr", 1e6), Shown("per million mi·yr", 1e3 * MILE_M)),
+    "/yr rare": (Shown("per million years", 1e6), Shown("per million years", 1e6)),
     "m2/km/yr": (Shown("m²/km/yr"), Shown("ft²/mi/yr", FOOT_M**-2 * MILE_M / 1e3)),
     "m2/yr": (Shown("m²/yr"), Shown("ft²/yr", FOOT_M**-2)),
     "usd/km/yr": (Shown("USD/km/yr"), Shown("USD/mi/yr", MILE_M / 1e3)),
@@ -67,6 +69,24 @@ def dollars(value: float) -> str:
     rounded = float(f"{value:.3g}")
     scale, suffix = next((pair for pair in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if rounded >= pair[0]), (1, ""))
     return f"${number(rounded / scale)}{suffix}"
+
+
+def signed_dollars(value: float | None) -> str:
+    return "unknown" if value is None else f"{'-' if value < 0 else '+' * (value > 0)}{dollars(abs(value))}"
+
+
+def change_to(before: object, after: object) -> str:
+    """In percent, where both are numbers."""
+    if not (isinstance(before, float) and isinstance(after, float) and before):
+        return ""
+    percent = 100 * (after / before - 1)
+    return "none" if abs(percent) < 5e-4 else f"{'-' if percent < 0 else '+'}{number(abs(percent), 2)}%"
+
+
+def how_often(per_yr: float, noun: str) -> str:
+    if per_yr >= 1 or not per_yr:
+        return f"{number(per_yr, 2)} {noun}s a year"
+    return f"one {noun} in {number(float(f'{1 / per_yr:.2g}'))} years"
 
 
 def both(value: float, unit: str, digits: int = 3) -> tuple[str, str]:

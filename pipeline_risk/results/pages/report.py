@@ -36,7 +36,8 @@ _PLACES, _PROFILES = 6, 3
 _MOST_BARS = 1_000
 
 
-def write_report(result: Result, path: Path) -> None:
+def write_report(result: Result, path: Path, decision: dict[str, Any] | None = None) -> None:
+    """`decision` holds the summary of a comparison or of a budget plan, under that name."""
     summary, segments, shapes = result.summary, properties_of(result.segments), result.segments.geometry.to_numpy()
     order = by_rank(segments)
     worst = places(segments, order[: len(order) - segments["risk_rank"].null_count], _PLACES)
@@ -54,6 +55,7 @@ def write_report(result: Result, path: Path) -> None:
     page = environment().get_template("report.html")
     text = page.render(
         summary=summary,
+        decision=decision or {},
         styles=[(STATIC / name).read_text(encoding="utf-8") for name in ("theme.css", "report.css", "work.css")],
         bands={
             band: {"label": label, "colour": colour, "width": width, "length_m": summary["length_by_band_m"][band]}

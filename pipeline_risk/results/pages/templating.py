@@ -14,8 +14,9 @@ from pipeline_risk_layers.problems import counted
 from ..plan import techniques
 from ..properties import STATION_PROPERTIES
 from ..summary import planning_constants, screening_label
-from .glossary import answer_title, title, words
-from .quantities import UNITS, both, dollars, fixed, number, small
+from .glossary import THREAT_TITLES, answer_title, survey_title, title, words
+from .plots import BOX, plot_budget, plot_individual, plot_societal
+from .quantities import UNITS, both, change_to, dollars, fixed, how_often, number, signed_dollars, small
 from .work import LEVEL_COLOURS, draw_chart, most_pressing
 
 STATIC = Path(__file__).with_name("static")
@@ -41,8 +42,8 @@ def _sentence(text: str) -> Markup:
 
 def _assumption(text: str) -> Markup | str:
     """As the summary has it: a number and its unit, an answer, or a rule."""
-    found = re.fullmatch(r"([\d.]+) (\S+)", text)
-    return _in_both(*both(float(found[1]), found[2], 4)) if found else words(text)
+    found = re.fullmatch(r"(\d+\.?\d*) (\S+)( \(assumed\))?", text)
+    return _in_both(*both(float(found[1]), found[2], 4)) + (found[3] or "") if found else words(text)
 
 
 def _share(share: float) -> str:
@@ -74,7 +75,13 @@ def environment(*loaders: BaseLoader) -> Environment:
     )
     templates.filters |= {
         "assumption": _assumption,
+        "bare": lambda value, unit, digits: _in_both(*(number(value * s.scale, digits) for s in UNITS[unit])),
         "both": both,
+        "change_to": change_to,
+        "how_often": how_often,
+        "signed_dollars": signed_dollars,
+        "survey_title": survey_title,
+        "threat_title": THREAT_TITLES.get,
         "chainage": lambda metres: _in_both(*(f"{fixed(metres * s.scale, 2)} {s.label}" for s in UNITS["m along"])),
         "counted": counted,
         "dollars": dollars,
@@ -95,5 +102,6 @@ def environment(*loaders: BaseLoader) -> Environment:
         "titled": title,
         "words": words,
     }
-    templates.globals |= {"level_colours": LEVEL_COLOURS, "draw_chart": draw_chart}
+    templates.globals |= {"level_colours": LEVEL_COLOURS, "draw_chart": draw_chart, "plot_box": BOX}
+    templates.globals |= {plot.__name__: plot for plot in (plot_budget, plot_individual, plot_societal)}
     return templates

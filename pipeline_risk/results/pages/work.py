@@ -30,14 +30,14 @@ def most_pressing(items: Iterable[Mapping[str, Any]]) -> list[Any]:
     )
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def log_ticks(low: float, high: float) -> list[float]:
     """Round values between two exponents."""
     multiples, step = (1, 2, 5) if high - low < 2.2 else (1,), int(high - low) // 7 + 1
     values = (times * 10.0**power for power in range(math.floor(low), math.ceil(high), step) for times in multiples)
     return [value for value in values if low <= math.log10(value) <= high]
 
 
-def _label(value: float) -> str:
+def log_label(value: float) -> str:
     return number(value) if 0.99e-4 < value < 1.01e6 else re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.0e}")
 
 
@@ -65,8 +65,8 @@ def draw_chart(curve: Mapping[str, Any], dates: list[str], unit: str, due: str |
 
     def axis(each: Shown) -> dict[str, Any]:
         shift = math.log10(each.scale)
-        ticks = _ticks(low + shift, high + shift)
-        return {"unit": each.label, "ticks": [(y(value / each.scale), _label(value)) for value in ticks]}
+        ticks = log_ticks(low + shift, high + shift)
+        return {"unit": each.label, "ticks": [(y(value / each.scale), log_label(value)) for value in ticks]}
 
     due_day = date.fromisoformat(due).toordinal() if due else days[0]
     after = days >= due_day

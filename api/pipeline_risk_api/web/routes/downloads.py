@@ -13,6 +13,7 @@ import pipeline_risk
 from pipeline_risk.results.formats.delimited import csv_blocks
 from pipeline_risk.results.formats.geojson import geojson_blocks
 from pipeline_risk.results.formats.geoparquet import read_batches
+from pipeline_risk.results.societal import SOCIETAL_FILE
 from pipeline_risk_layers.problems import InputError
 
 from ...jobs.tasks import SEGMENTS_FILE
@@ -44,11 +45,13 @@ class Download:
 
     @property
     def is_stored(self) -> bool:
-        return self.file == SEGMENTS_FILE or self.route.startswith("equipment")
+        return self.file in (SEGMENTS_FILE, SOCIETAL_FILE) or self.route.startswith("equipment")
 
     def exists_for(self, run: Run) -> bool:
-        """A run of model version 1 has no plan."""
-        needs = {"plan": "stretches", "equipment": "equipment"}.get(self.route.partition(".")[0])
+        """A run of an earlier model version has no plan, or no rates."""
+        needs = {"plan": "stretches", "equipment": "equipment", "societal_risk": "rated_m"}.get(
+            self.route.partition(".")[0]
+        )
         return needs is None or needs in run.facts
 
     @property
@@ -70,6 +73,7 @@ DOWNLOADS = (
     Download("segments.parquet", "application/vnd.apache.parquet", "GeoParquet"),
     Download("segments.qml", "application/xml", "QGIS style"),
     Download("plan.csv", "text/csv", "Inspection plan"),
+    Download(SOCIETAL_FILE, "text/csv", "F-N curves"),
     Download("equipment", "text/html", "Equipment report"),
     Download("equipment.html", "text/html", "Equipment report as one file"),
     Download("equipment.xlsx", WORKBOOK, "Equipment, for Excel"),

@@ -2,6 +2,7 @@
 import { RISK } from "viewer/columns.js";
 import { element, find, findAll } from "viewer/dom.js";
 import { likelihood } from "viewer/likelihood.js";
+import { rates } from "viewer/rates.js";
 import { dollars, fixed, number, people } from "viewer/units.js";
 
 const HOLES = { small: "Small", medium: "Medium", large: "Large", rupture: "Rupture" };
@@ -35,7 +36,16 @@ export function showDetails(view) {
   view.on(["selected", "units"], (by) => {
     if (!view.selected) return;
     const closed = findAll("details:not([open])", panel).map((each) => each.dataset.name);
-    const parts = [header, navigation, why, view.overview.plan && plan, points, holes, inputs].filter(Boolean);
+    const parts = [
+      header,
+      navigation,
+      why,
+      view.overview.rates && real,
+      view.overview.plan && plan,
+      points,
+      holes,
+      inputs,
+    ].filter(Boolean);
     panel.replaceChildren(...parts.map((part) => part(view.selected.facts, view)));
     for (const each of findAll("details", panel)) each.open = !closed.includes(each.dataset.name);
     find("#to-details").textContent = `${find(".band b", panel).textContent} at the pin. See why ↓`;
@@ -86,6 +96,7 @@ function navigation(_, view) {
   const button = (title, click) => element("button", { type: "button", click }, title);
   const parts = {
     why: "Why",
+    ...(view.overview.rates && { rates: "Rates" }),
     ...(view.overview.plan && { likelihood: "Plan" }),
     points: "Points",
     holes: "Holes",
@@ -135,6 +146,7 @@ function why(facts, view) {
   );
 }
 
+const real = (facts, view) => section("rates", "Risk in real units", rates(facts, view));
 const plan = (facts, view) => section("likelihood", "Likelihood and plan (API 581)", likelihood(facts, view));
 
 function points(facts, view) {

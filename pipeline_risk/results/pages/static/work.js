@@ -11,11 +11,12 @@ export function showWork(view, map) {
   // A result that was stored before there was a likelihood has none of this.
   if (!view.overview.plan) return;
   showMatrix(view);
-  find("#plan").addEventListener("click", ({ target }) => {
-    if (!target.dataset.segment) return;
-    find("#plan").close();
-    view.select(target.dataset.segment, "table").then(() => find("#likelihood").scrollIntoView());
-  });
+  for (const [dialog, part] of Object.entries({ "#plan": "#likelihood", "#real": "#rates" }))
+    find(dialog)?.addEventListener("click", ({ target }) => {
+      if (!target.dataset.segment) return;
+      find(dialog).close();
+      view.select(target.dataset.segment, "table").then(() => find(part).scrollIntoView());
+    });
   if (view.overview.equipment.length) showEquipment(view, map);
 }
 

@@ -87,6 +87,12 @@ view.on(["units"], () => {
   find("#report").hash = view.units === "us" ? "us" : "";
 });
 
+view.on(["units", "selected"], () => {
+  const { route_id: route, from_m: from, to_m: to } = view.selected?.facts ?? {};
+  const stretch = view.selected ? { route, from, to } : {};
+  if (overview.rates) find("#decide").hash = new URLSearchParams({ units: view.units, ...stretch });
+});
+
 const menu = find("#downloads");
 addEventListener("click", ({ target }) => target.closest("#downloads summary") || (menu.open = false));
 menu.addEventListener("keydown", ({ key }) => key === "Escape" && ((menu.open = false), find("summary", menu).focus()));

@@ -1,0 +1,135 @@
+"""What-ifs, comparisons and budget plans. Each is worked out in a worker and sent back, and nothing is stored."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal, TypeVar
+
+from anyio import to_thread
+from fastapi import APIRouter, Path, Query, Request, Response
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictStr, ValidationError
+
+from pipeline_risk.decisions.catalogue import MOST_MEASURES, default_rows
+from pipeline_risk.stored import GROUND_FILE
+from pipeline_risk_layers.problems import InputError, suggestion
+
+from ...jobs.decisions import StoredResult, budgeting, comparing, trying
+from ...jobs.tasks import StoredStudy, ceilings_of
+from ...jobs.worker import Task
+from ...refusals import Conflict
+from ...uploads.receiving import received_json
+from ..description import also, json_body
+from ..parameters import takes
+from ..responses import GEOJSON, Json
+from ..service import Service, TheService
+from .downloads import IdOrName
+
+router = APIRouter(tags=["Decisions"])
+
+Body = TypeVar("Body", bound=BaseModel)
+Format = Annotated[Literal["json", "geojson", "csv", "html"], Query(description="The summary, every row, or a report")]
+Amount = StrictFloat | StrictStr
+Cell = StrictBool | int | StrictFloat | StrictStr
+
+_TYPES = {"json": "application/json", "geojson": GEOJSON, "csv": "text/csv", "html": "text/html"}
+_ANSWERS: dict[str, Any] = {
+    "response_class": Response,
+    "responses": {200: {"content": {kind: {} for kind in _TYPES.values()}}} | also(404, 409, 422, 429),
+    "dependencies": takes("f"),
+}
+
+
+class WhatIf(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    changes: list[dict[str, Cell]] = Field(
+        min_length=1, max_length=2_000, description="Each has inputs, and may have route_id, from and to"
+    )
+
+
+class Budget(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    usd: Amount = Field(description="The sum to spend")
+    catalogue: list[dict[str, Cell | dict[str, Cell] | None]] | None = Field(
+        None, max_length=MOST_MEASURES, description="As /measures gives it, which is the default"
+    )
+    years: Amount = Field(10, description="How long yearly costs are paid for")
+    section_length: Amount = Field(30_000, description="The longest section, in metres")
+
+
+_EXAMPLES: dict[type[BaseModel], dict[str, Any]] = {
+    WhatIf: {"changes": [{"from_km": 2, "to_km": 3.5, "patrol": "daily"}]},
+    Budget: {"usd": 2_000_000},
+}
+
+
+async def _body(request: Request, shape: type[Body]) -> Body:
+    example = Json(_EXAMPLES[shape]).body
+    try:
+        return shape.model_validate(await received_json(request, bytes(example).decode()))
+    except ValidationError as error:
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        name = str(fault["loc"][0])[:100]
+        if fault["type"] == "extra_forbidden":
+            raise InputError(f"The body has no key '{name}'. {suggestion(name, shape.model_fields)}") from None
+        cause = "it is needed" if fault["type"] == "missing" else "that is not its form"
+        cause = fault["msg"].lower() if fault["type"] in ("too_short", "too_long") else cause
+        raise InputError(f"{name}: {cause}. Write the body like {bytes(example).decode()}.") from None
+
+
+def _stored(service: Service, key: str) -> StoredResult:
+    run, folders = service.store.assessments.done(key), service.store.folders
+    if not (folders.result(run.id) / GROUND_FILE).is_file():
+        raise Conflict(f"Assessment {run.id} was stored without its ground. Rerun it first.")
+    study = StoredStudy(folders.inputs(run.id), run.name, run.settings, run.inputs)
+    return StoredResult(folders.result(run.id), study, ceilings_of(service.settings))
+
+
+async def _answer(service: Service, keys: list[str], task: Callable[..., Task], name: str) -> Response:
+    def work() -> bytes:
+        with service.store.folders.scratch() as scratch:
+            try:
+                service.workers.run(task(*(_stored(service, key) for key in keys), name=name), scratch)
+            except (InputError, OSError):
+                # Somebody may have deleted it meanwhile.
+                for key in keys:
+                    service.store.assessments.done(key)
+                raise
+            return (scratch / name).read_bytes()
+
+    waiting = service.deciding.statistics().tasks_waiting
+    await to_thread.run_sync(service.store.assessments.check_room, service.settings.max_queue, waiting)
+    kind = name.rpartition(".")[2]
+    headers = {} if kind in ("json", "html") else {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(await to_thread.run_sync(work, limiter=service.deciding), headers=headers, media_type=_TYPES[kind])
+
+
+@router.post("/assessments/{id}/what-if", **_ANSWERS, openapi_extra=json_body(WhatIf, _EXAMPLES[WhatIf]))
+async def what_if(key: IdOrName, request: Request, service: TheService, f: Format = "json") -> Response:
+    """Change inputs on some stretches, and compare before and after."""
+    changes = (await _body(request, WhatIf)).changes
+    return await _answer(service, [key], partial(trying, changes=changes), f"comparison.{f}")
+
+
+@router.get("/assessments/{id}/comparison/{other}", **_ANSWERS)
+async def compare_assessments(
+    key: IdOrName,
+    other: Annotated[str, Path(description="The id or name of the later one")],
+    service: TheService,
+    f: Format = "json",
+) -> Response:
+    """Compare it with another by chainage, and say which inputs caused each change."""
+    return await _answer(service, [key, other], comparing, f"comparison.{f}")
+
+
+@router.post("/assessments/{id}/budget", **_ANSWERS, openapi_extra=json_body(Budget, _EXAMPLES[Budget]))
+async def plan_budget(key: IdOrName, request: Request, service: TheService, f: Format = "json") -> Response:
+    """The measures and stretches that remove the most expected loss for a sum."""
+    terms = (await _body(request, Budget)).model_dump()
+    return await _answer(service, [key], partial(budgeting, terms=terms), f"budget.{f}")
+
+
+@router.get("/measures", response_model=dict[str, list[dict[str, Any]]], dependencies=takes())
+def list_measures() -> Response:
+    """The default catalogue, to edit and send with a budget. Its costs are placeholders."""
+    return Json({"catalogue": default_rows()})

@@ -1,0 +1,201 @@
+"""One finished assessment."""
+
+import copy
+import json
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import geopandas as gpd
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline_risk_layers.files.identity import PathLike
+from pipeline_risk_layers.problems import InputError, Notices
+
+from .decisions.catalogue import Catalogue
+from .decisions.changes import Changes, with_changes
+from .decisions.comparison import Comparison
+from .equipment.assessment import EquipmentAssessment, explain_item, in_brief, read_document, writers_of
+from .equipment.files import DOCUMENT_FILE
+from .inputs.ceilings import NO_CEILINGS, Ceilings
+from .results.details import METADATA_KEY, details_table, explanation, rows_in_file, rows_in_table
+from .results.folder import DETAILS_FILE, SUMMARY_FILE, chosen_formats, json_writer, write_all
+from .results.formats import FORMATS
+from .results.formats.delimited import csv_text
+from .results.plan import plan_table
+from .results.result import Result
+from .results.segments import segment_table
+from .results.societal import SOCIETAL_FILE, societal_table
+from .results.summary import FORMAT_VERSION, planning_constants, summarise
+from .scoring import Ground, lay_ground, score
+from .stored import GROUND_FILE, LAYERS_FILE, layer_places, read_ground, write_ground
+
+if TYPE_CHECKING:
+    from .decisions.budget import BudgetPlan
+
+
+@dataclass(frozen=True)
+class _Tables:
+    segments: gpd.GeoDataFrame
+    summary: dict[str, Any]
+    details: pa.Table
+    societal: pd.DataFrame
+
+
+class Assessment:
+    """The result of `assess`. It never changes: its tables and `summary` are handed out as copies."""
+
+    def __init__(self, ground: Ground, equipment: EquipmentAssessment | None, ceilings: Ceilings = NO_CEILINGS) -> None:
+        self._ground, self._equipment, self._ceilings = ground, equipment, ceilings
+
+    @cached_property
+    def _tables(self) -> _Tables:
+        """A comparison or a budget needs none of these, so they wait until they are asked for."""
+        scored = score(self._ground, self._ceilings)
+        segments, societal = segment_table(scored), societal_table(scored)
+        summary = summarise(scored, segments, societal, in_brief(self._equipment) if self._equipment else None)
+        return _Tables(segments, summary, details_table(scored, segments), societal)
+
+    def _scored(self) -> Self:
+        _ = self._tables
+        return self
+
+    def _heading(self) -> dict[str, str]:
+        return {"name": self._ground.reading.name, "as_of": self._ground.reading.study.as_of.isoformat()}
+
+    def _result(self) -> Result:
+        return Result(self._tables.segments, self._tables.summary, partial(rows_in_table, self._tables.details))
+
+    def __repr__(self) -> str:
+        return "<Assessment of {name}: {segments:,} segments, {length_m:,.0f} m>".format(**self._tables.summary)
+
+    @property
+    def segments(self) -> gpd.GeoDataFrame:
+        """One row a segment, in longitude and latitude."""
+        return self._tables.segments.copy()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+        return copy.deepcopy(self._tables.summary)
+
+    @property
+    def plan(self) -> pd.DataFrame:
+        """One row for each stretch that needs work by the plan date, the most pressing first."""
+        return plan_table([self._tables.segments], planning_constants(self._tables.summary))
+
+    @property
+    def societal_risk(self) -> pd.DataFrame:
+        """Each route's F-N curve: how often that many or more of the public die, beside the tolerability lines."""
+        return self._tables.societal.copy()
+
+    @property
+    def equipment(self) -> EquipmentAssessment | None:
+        """That of the study's register, if it has one."""
+        return self._equipment
+
+    def explain(self, segment_id: str) -> dict[str, Any]:
+        """Every input behind a segment with its origin, and its points, holes, damage, targets and rates."""
+        rows = rows_in_table(self._tables.details, [str(segment_id)])
+        return _explained(rows, segment_id, "this assessment")
+
+    def what_if(self, changes: Changes) -> Comparison:
+        """Before and after some inputs change. No layer is read again unless the impact radius changes.
+
+        `changes` is an event table, or one or more dicts such as `{"from_km": 2, "to_km": 3.5, "patrol": "daily"}`.
+        One with no from and to is for all of its `route_id`, or for every route.
+        """
+        reading, notices = with_changes(self._ground.reading, changes)
+        after = Assessment(lay_ground(reading), self._equipment, self._ceilings)
+        return Comparison(self, after, Notices(notices), [Path(changes)] if isinstance(changes, str | Path) else [])
+
+    def budget(
+        self,
+        usd: float | str,
+        catalogue: Catalogue | None = None,
+        *,
+        years: float | str = 10,
+        section_length: float | str = 30_000,
+    ) -> "BudgetPlan":
+        """The measures and stretches that remove the most expected loss for this sum.
+
+        `catalogue` is a table of measures and costs; the default's costs are placeholders. Yearly costs are paid for
+        `years`. A measure such as a tool run is bought for a whole section, of at most `section_length` metres.
+        """
+        from .decisions.budget import BudgetPlan  # The solver is slow to import.
+
+        return BudgetPlan(self, usd, catalogue, years, section_length)
+
+    def _writers(self, folder: Path, formats: Iterable[str] | str | None) -> dict[str, Callable[[Path], object]]:
+        tables, reading = self._tables, self._ground.reading
+        writers: dict[str, Callable[[Path], object]] = {
+            name: partial(write, self._result()) for name, write in (FORMATS[each] for each in chosen_formats(formats))
+        }
+        writers |= writers_of(self._equipment) if self._equipment else {}
+        writers[SOCIETAL_FILE] = lambda path: path.write_bytes(csv_text(tables.societal))
+        writers[DETAILS_FILE] = partial(pq.write_table, tables.details, compression="zstd", row_group_size=5_000)
+        writers[GROUND_FILE] = partial(write_ground, reading)
+        if places := layer_places(reading, folder):
+            writers[LAYERS_FILE] = json_writer(places)
+        return writers | {SUMMARY_FILE: json_writer(tables.summary)}
+
+    def write(self, folder: PathLike, formats: Iterable[str] | str | None = None) -> list[Path]:
+        """Write these formats (by default geojson and html), summary.json, and what `explain` and `load` read."""
+        return write_all(Path(folder), self._writers(Path(folder), formats), self._ground.reading.study.paths())
+
+
+def load(folder: PathLike) -> Assessment:
+    """An assessment that was written to a folder, to change, compare or plan for. It is scored by this release."""
+    return stored_assessment(Path(folder), None, NO_CEILINGS)
+
+
+def stored_assessment(folder: Path, layers: dict[str, Path] | None, ceilings: Ceilings) -> Assessment:
+    reading = read_ground(folder, layers)
+    # A register's files may be left over from an earlier run in the same folder.
+    equipment = EquipmentAssessment(read_document(folder), []) if _had_equipment(folder) else None
+    return Assessment(lay_ground(reading), equipment, ceilings)
+
+
+def _had_equipment(folder: Path) -> bool:
+    try:
+        return (
+            bool(json.loads((folder / SUMMARY_FILE).read_bytes())["equipment"]) and (folder / DOCUMENT_FILE).is_file()
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def compare(before: Assessment | PathLike, after: Assessment | PathLike) -> Comparison:
+    """Two assessments of a route, or their folders, by chainage. They need not be cut alike."""
+    first, second = (each if isinstance(each, Assessment) else load(each) for each in (before, after))
+    return Comparison(first, second, Notices(), [])
+
+
+def explain(folder: PathLike, segment_id: str) -> dict[str, Any]:
+    """`Assessment.explain`, for an assessment that was written to a folder. An item's tag serves as an id too."""
+    path, has_items = Path(folder, DETAILS_FILE), Path(folder, DOCUMENT_FILE).is_file()
+    if has_items and not path.is_file():
+        return explain_item(folder, segment_id)
+    if not path.is_file():
+        raise InputError(f"{folder} has no {DETAILS_FILE}. Give the folder that an assessment was written to.")
+    try:
+        rows = rows_in_file(path, [str(segment_id)])
+        version = json.loads(rows.schema.metadata[METADATA_KEY])["format_version"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged. Run the assessment again.") from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} has format {version}, from a newer pipeline-risk. Upgrade to read it.")
+    if has_items and not rows.num_rows and not re.fullmatch(r".+-S\d+", str(segment_id)):
+        return explain_item(folder, segment_id)
+    return _explained(rows, segment_id, str(folder))
+
+
+def _explained(rows: pa.Table, segment_id: str, place: str) -> dict[str, Any]:
+    if not rows.num_rows:
+        raise InputError(f"There is no segment '{segment_id}' in {place}. Give a segment_id, such as 1-S1.")
+    return explanation(rows)

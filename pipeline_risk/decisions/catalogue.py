@@ -1,0 +1,167 @@
+"""The catalogue of measures: what each changes, and what it costs."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike as OsPath
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from pipeline_risk_layers.files.identity import PathLike
+from pipeline_risk_layers.files.numbers import DecimalMark, decimal_mark, is_unknown
+from pipeline_risk_layers.files.request import Request
+from pipeline_risk_layers.files.tables import key, read_table
+from pipeline_risk_layers.problems import InputError, Notices, suggestion
+
+from ..inputs.fields import Field, measure
+from ..inputs.values import Parser, parse_quantity
+
+Catalogue: TypeAlias = PathLike | pd.DataFrame | Sequence[Mapping[str, Any]]
+
+DEFAULT_CATALOGUE = Path(__file__).with_name("measures.csv")
+COSTS = ("cost_usd_per_km", "cost_usd_per_km_yr", "cost_usd_each")
+COLUMNS = ("measure", "applies_to", "changes", *COSTS, "placeholder")
+MOST_MEASURES = 40
+
+_SCOPES = ("segment", "section")
+_NO_MEASURES = ("population", "product", "fatality_cost")
+
+
+@dataclass(frozen=True)
+class Change:
+    field: Field
+    text: str
+    """As a what-if takes it; for a relative change, the factor."""
+    value: float
+    is_relative: bool
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    on_section: bool
+    """It is bought for a whole section, as a tool run is. Otherwise it is bought a segment at a time."""
+    changes: tuple[Change, ...]
+    usd_per_km: float
+    usd_per_km_yr: float
+    usd_each: float
+    placeholder: bool
+
+
+def default_rows() -> list[dict[str, Any]]:
+    table = pd.read_csv(DEFAULT_CATALOGUE).fillna(0)
+    return table.assign(placeholder=True).to_dict("records")
+
+
+def write_default(path: Path) -> None:
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"{path.name}: the catalogue is written as CSV, so end its name in .csv.")
+    try:
+        with path.open("xb") as file:
+            file.write(DEFAULT_CATALOGUE.read_bytes())
+    except OSError as error:
+        cause = "it is there already, and is not replaced" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot write {path}: {cause}.") from None
+
+
+def dollars(name: str, value: object, decimal: DecimalMark = None) -> float:
+    """A sum, which may have a dollar sign, and end in k or M."""
+    found = re.fullmatch(r"\s*\$?\s*(.*?\d)\s*([kKM]?)\s*", value) if isinstance(value, str) else None
+    number = parse_quantity(measure(name, "", "cost", "usd", 0, 1e12), found[1] if found else value, "", decimal)
+    if math.isnan(number):
+        raise InputError(f"'{value}' is no sum.")
+    return number * {"k": 1e3, "K": 1e3, "M": 1e6}.get(found[2] if found else "", 1)
+
+
+def read_catalogue(source: Catalogue | None, parser: Parser, notices: Notices) -> list[Measure]:
+    if isinstance(source, Sequence) and not isinstance(source, str):
+        if not all(isinstance(row, Mapping) for row in source):
+            raise InputError(f"The catalogue must be a list of rows, each with {', '.join(COLUMNS)}.")
+        source = pd.DataFrame(list(source), dtype=object)
+    if not isinstance(source, str | OsPath | pd.DataFrame | None):
+        raise InputError("The catalogue must be a file, a DataFrame or a list of rows.")
+    table = read_table(
+        DEFAULT_CATALOGUE if source is None else source,
+        Request("catalogue"),
+        lambda cells: {"measure", "changes"} <= set(map(key, cells)),
+        "the columns 'measure' and 'changes'",
+        notices,
+    )
+    header = [key(name) for name in table.header]
+    for at, name in enumerate(header):
+        if name in header[:at] and name in COLUMNS:
+            raise InputError(f"{table.name} has two columns '{name}'. Keep one.")
+        if name not in COLUMNS and not all(map(is_unknown, table.column(at))):
+            if "cost" in name or "appl" in name:
+                raise InputError(f"{table.name}: there is no column '{table.header[at]}'. {suggestion(name, COLUMNS)}")
+            notices.add("skipped", f"{table.name}: column '{table.header[at]}' was not used.")
+    if not 1 <= len(table.rows) <= MOST_MEASURES:
+        raise InputError(f"{table.name} has {len(table.rows)} measures. It takes from 1 to {MOST_MEASURES}.")
+    costs = (cell for at, name in enumerate(header) if name in COSTS for cell in table.column(at))
+    decimal, measures = decimal_mark(costs, table.separator), list[Measure]()
+    for number, cells in table.rows:
+        row = {name: cell for name, cell in zip(header, cells, strict=True) if not is_unknown(cell)}
+        try:
+            found = _measure(row, decimal, parser)
+            if found.name in (each.name for each in measures):
+                raise InputError(f"there is already a measure '{found.name}'.")
+        except InputError as error:
+            raise InputError(f"{table.name}, row {number}: {error}") from None
+        measures.append(found)
+    return measures
+
+
+def _measure(row: dict[str, Any], decimal: DecimalMark, parser: Parser) -> Measure:
+    if not row.keys() >= {"measure", "changes"}:
+        raise InputError("it needs a name under 'measure', and 'changes' such as patrol=daily.")
+    if not row.keys() & set(COSTS):
+        raise InputError(f"it has no cost. Give any of {', '.join(COSTS)}.")
+    if (scope := key(row.get("applies_to", "segment"))) not in _SCOPES:
+        raise InputError(f"applies_to cannot be '{row['applies_to']}'. {suggestion(scope, _SCOPES)}")
+    costs = []
+    for name in COSTS:
+        try:
+            costs.append(dollars(name, row.get(name, 0), decimal))
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    per_km, per_km_yr, each = costs
+    if each and scope == "segment":
+        raise InputError("cost_usd_each is for a section, since the number of segments depends on how a line is cut.")
+    # Any input that is a plain yes or no will do to read it.
+    placeholder = parser.parse(parser.fields["road"], row.get("placeholder", "no")) == 1
+    changes = _changes(row["changes"], parser)
+    return Measure(str(row["measure"]).strip(), scope == "section", changes, per_km, per_km_yr, each, placeholder)
+
+
+def _changes(given: object, parser: Parser) -> tuple[Change, ...]:
+    if isinstance(given, Mapping):
+        pairs = [(str(name), "=", str(value)) for name, value in given.items()]
+    else:
+        pairs = [part.partition("=") for part in re.split(r"[;,\s]+(?=\w+\s*=)", str(given).strip(" ;"))]
+    changes: dict[str, Change] = {}
+    for name, equals, text in ((name.strip(), equals, text.strip()) for name, equals, text in pairs):
+        if not equals or is_unknown(text):
+            raise InputError(f"write '{name}' as NAME=VALUE, with ; between changes.")
+        field, unit = parser.field(name, "changes")
+        if field.name in _NO_MEASURES:
+            raise InputError(f"a measure cannot change {field.name}. Try that as a what-if.")
+        if field.name in changes:
+            raise InputError(f"{field.name} is changed twice. Keep one.")
+        if field.kind == "quantity" and (factor := re.fullmatch(r"[x\u00d7*] ?(\d*[.,]?\d+)", text)):
+            if not 0.1 <= (number := float(factor[1].replace(",", "."))) <= 10:
+                raise InputError(f"{name}={text}: a factor must be from 0.1 to 10.")
+            changes[field.name] = Change(field, text, number, True)
+            continue
+        text = parser.as_of.isoformat() if field.kind == "date" and key(text) == "today" else text
+        try:
+            if math.isnan(value := parser.parse(field, text, unit)):
+                raise InputError("that stands for no value.")
+        except InputError as error:
+            raise InputError(f"{name}={text}: {error}") from None
+        changes[field.name] = Change(field, f"{text} {unit}" if unit and text[-1].isdigit() else text, value, False)
+    if not changes:
+        raise InputError("it changes nothing.")
+    return tuple(changes.values())

@@ -1,0 +1,117 @@
+"""A what-if's changes. They are events that come before those of the study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike as OsPath
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pipeline_risk_layers.arrays import Bools
+from pipeline_risk_layers.files.identity import PathLike, hash_bytes
+from pipeline_risk_layers.files.numbers import is_unknown
+from pipeline_risk_layers.files.request import Request
+from pipeline_risk_layers.files.tables import Table
+from pipeline_risk_layers.joining import id_text, whole_route
+from pipeline_risk_layers.problems import InputError, Notices, suggestion
+from pipeline_risk_layers.routes import Routes
+from pipeline_risk_layers.stretches import covered
+
+from ..inputs.event_headings import end_columns, route_column
+from ..inputs.event_places import Placer
+from ..inputs.events import event_sources, read_event_table
+from ..inputs.sources import Source
+from ..inputs.study import Study
+from ..models.columns import Origin
+from ..reading import Reading
+
+Changes: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]] | PathLike | pd.DataFrame
+
+_EXAMPLE = '{"from_km": 2, "to_km": 3.5, "patrol": "daily"}'
+
+
+def with_changes(reading: Reading, changes: Changes) -> tuple[Reading, Notices]:
+    """A copy, and what there is to say of the changes. Where two dicts give the same input, the later wins."""
+    changed, notices = reading.copy(), Notices()
+    if isinstance(changes, str | OsPath | pd.DataFrame):
+        table = read_event_table(changes, Request("changes", encoding=reading.study.encoding), notices)
+        sources = event_sources(table, changed.network, changed.parser, notices)
+        record = {"name": table.name, "sha256": table.sha256, "rows": len(table.rows)}
+    else:
+        rows = [changes] if isinstance(changes, Mapping) else changes
+        if not isinstance(rows, Sequence) or not all(isinstance(row, Mapping) for row in rows):
+            raise InputError(f"changes must be a table, or one or more of the form {_EXAMPLE}.")
+        sources = [
+            source for at, row in enumerate(rows) for source in _of_one(changed, row, f"change {at + 1}", notices)
+        ]
+        record = {"name": "the changes", "sha256": hash_bytes([repr(rows).encode()]), "rows": len(rows)}
+    if not sources:
+        raise InputError(f"The changes give no value for any input. Write one as in {_EXAMPLE}.")
+
+    changed.given = list(changed.given)
+    for source in sources:
+        like = (
+            at for at, each in enumerate(changed.given) if (each.field, each.origin) == (source.field, Origin.EVENT)
+        )
+        if (at := next(like, None)) is None:
+            changed.given.append(replace(source, label="what-if"))
+        else:
+            earlier = changed.given[at]
+            label = earlier.label if earlier.label.endswith("what-if") else f"{earlier.label}, or what-if"
+            changed.given[at] = replace(source, runs=source.runs.or_else(earlier.runs), label=label)
+    role = f"changes {sum(name.startswith('changes') for name in changed.files) + 1}"
+    changed.files[role], changed.heard[role] = {"role": "changes", **record}, notices
+    changed.study = reading.study.model_copy(update={"name": f"{reading.name.removesuffix(' (what-if)')} (what-if)"})
+    return changed, notices
+
+
+def _of_one(reading: Reading, row: Mapping[str, Any], place: str, notices: Notices) -> list[Source]:
+    """With no from and to, it is for a whole route; and with no route either, for all of them."""
+    header, cells, parser = list(map(str, row)), list(row.values()), reading.parser
+    ends, route_at = end_columns(header, reading.network), route_column(header, reading.network.id_column)
+    values = {}
+    for at, (name, cell) in enumerate(zip(header, cells, strict=True)):
+        if at in (route_at, *(end.at for end in ends)):
+            continue
+        if end_columns([name, "to"]) or end_columns(["from", name]):
+            raise InputError(f"{place}: '{name}' needs its other end, as in from_km and to_km.")
+        if name in Study.model_fields and not parser.find(name):
+            raise InputError(f"{place}: {name} is an option, not an input, so it takes a new assessment.")
+        field, unit = parser.field(name, place)
+        try:
+            value = parser.parse(field, cell, unit)
+            if np.isnan(value):
+                raise InputError("it needs a value, since a what-if cannot make an input unknown.")
+            if field.name in values:
+                raise InputError(f"{field.name} is given twice. Keep one.")
+            if field.kind == "product" and value >= len(field.choices) and (hint := parser.product_hint(str(cell))):
+                raise InputError(f"'{cell}' is not a known product. {hint}")
+        except InputError as error:
+            raise InputError(f"{place}, {name}: {error}") from None
+        values[field.name] = value
+    if not values:
+        raise InputError(f"{place} names no input. Write it as in {_EXAMPLE}.")
+
+    if ends:
+        try:
+            events = Placer(Table(place, header, [(1, cells)]), reading.network, ends, None).events(route_at, notices)
+        except InputError as error:
+            raise InputError(str(error).replace(", row 1:", ":").replace("a route_id column", "a route_id")) from None
+        start, end = (np.array([getattr(event, name) for event in events], dtype=float) for name in ("start", "end"))
+    else:
+        chosen = _routes_named(reading.routes, None if route_at is None else cells[route_at], place)
+        start, end = reading.routes.bounds[:-1][chosen], reading.routes.bounds[1:][chosen]
+    if not len(start):
+        raise InputError(f"{place} is for a route that the assessment leaves out.")
+    on = covered(start, end)
+    return [Source(name, Origin.EVENT, on.recoded(np.array([np.nan, value])), place) for name, value in values.items()]
+
+
+def _routes_named(routes: Routes, name: object, place: str) -> Bools:
+    if name is None:
+        return np.ones(len(routes.ids), bool)
+    text = "" if is_unknown(name) else id_text(name)
+    if not (chosen := np.array([text in (each, whole_route(each)) for each in routes.ids])).any():
+        raise InputError(f"{place}: there is no route '{text}'. {suggestion(text, routes.ids[:2_000])}")
+    return chosen

@@ -1,0 +1,259 @@
+"""Two assessments compared by chainage: what changed, by how much, and why."""
+
+import copy
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pipeline_risk_layers.arrays import Floats, Ints
+from pipeline_risk_layers.files.identity import PathLike
+from pipeline_risk_layers.problems import Notices, in_order, listing
+
+from ..inputs.checks import distance
+from ..models.columns import Origin
+from ..results.quantitative import per_yr
+from ..results.records import records, significant, text_column, written_days
+from ..results.summary import FORMAT_VERSION
+from ..segmentation import SLIVER_M
+from ..surroundings.zones import is_regulated_gas
+from .aligning import Aligned, Side, align
+from .causes import Cause, State, causes_of, changed_inputs, results_differ, state_of, written
+from .files import Writers, decision_writers, write_decision
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from ..assessment import Assessment
+
+_LISTED = 25
+_RATES = ("failures", "ruptures", "fatalities", "expected_loss_usd")
+
+
+def _measures(state: State, side: Side) -> dict[str, Floats]:
+    results, found, places = state.results, state.results.quantitative, (side.start + side.end) / 2
+    rates = found.failures, found.ruptures, found.fatalities, found.loss_usd
+    return {
+        **{f"{name}_per_km_yr": values for name, values in zip(_RATES, rates, strict=True)},
+        "relative_risk_score": results.scores.relative_risk_score,
+        "impact_radius_m": results.impact_radius_m,
+        "cof_usd": np.sum(list(results.costs_usd.values()), axis=0),
+        "total_df": results.likelihood.total_df,
+        "inspect_by": results.likelihood.plan.due_day,
+        "location_class": (state.inputs["location_class"] + 1) * is_regulated_gas(state.inputs, state.model),
+        "hca": side.ground.zones.hca.at(places),
+        "mca": side.ground.zones.mca.at(places),
+    }
+
+
+def _column(name: str, values: Floats) -> Any:
+    if name == "inspect_by":
+        return text_column(written_days(values))
+    if name in ("location_class", "hca", "mca"):
+        return pd.array(values, "Int64" if name == "location_class" else "boolean")
+    return significant(values)
+
+
+class Comparison:
+    """The result of `compare`, or of a what-if. Its tables and `summary` are handed out as copies."""
+
+    def __init__(self, before: "Assessment", after: "Assessment", notices: Notices, inputs: list["Path"]) -> None:
+        self._before, self._after, self._inputs = before, after, inputs
+        aligned = align(before._ground, after._ground, notices)
+        states = state_of(aligned.before), state_of(aligned.after)
+        old, new = (_measures(*pair) for pair in zip(states, (aligned.before, aligned.after), strict=True))
+        changed, length_m = changed_inputs(*states), aligned.to_m - aligned.from_m
+        moved = [old[n] != new[n] if n == "inspect_by" else results_differ(old[n], new[n]) for n in old]
+        rows = np.flatnonzero(np.any([*moved, *changed.values()], axis=0) & (length_m >= SLIVER_M / 2))
+        # A stretch has a loss only if it has one on both sides, so that a product that loses its rates saves nothing.
+        both = {name: ~np.isnan(old[name] + new[name]) for name in old}
+        saved = (new["expected_loss_usd_per_km_yr"] - old["expected_loss_usd_per_km_yr"]) * length_m / 1000
+        causes = causes_of(*states, changed, rows) if len(rows) else []
+        self._causes = _cause_table(causes, states, rows, length_m[rows])
+        self._stretches = _stretch_table(aligned, rows, old, new, saved[rows], self._causes)
+        _report(
+            states,
+            changed,
+            both,
+            np.isnan(old["failures_per_km_yr"]) & np.isnan(new["failures_per_km_yr"]),
+            length_m,
+            notices,
+        )
+        if not len(rows):
+            notices.add("note", "Nothing differs, in any input or result.")
+
+        def totals(measures: dict[str, Floats], state: State) -> dict[str, Any]:
+            scores, (low, high) = measures["relative_risk_score"], state.results.quantitative.ranges.loss_usd
+            rates = {name: measures[f"{name}_per_km_yr"] for name in _RATES}
+            shared = {name: both[f"{name}_per_km_yr"] for name in _RATES}
+            rates |= {"expected_loss_low_usd": low, "expected_loss_high_usd": high}
+            return {
+                **{
+                    f"{name}_per_yr": per_yr(
+                        np.where(shared.get(name, shared["expected_loss_usd"]), v, np.nan), length_m
+                    )
+                    for name, v in rates.items()
+                },
+                "worst_risk_score": None if np.isnan(scores).all() else float(f"{np.nanmin(scores):.7g}"),
+                "first_due": written_days(measures["inspect_by"].min(keepdims=True))[0],
+                "hca_m": None
+                if np.isnan(measures["hca"]).all()
+                else round(float(length_m[measures["hca"] == 1].sum()), 3),
+            }
+
+        largest = np.argsort(-np.abs(np.nan_to_num(saved[rows])), kind="stable")[:_LISTED]
+        self._summary = {
+            "format_version": FORMAT_VERSION,
+            "price_year": states[1].model["api581"]["costs"]["price_year"],
+            "compared_m": round(float(length_m.sum()), 3),
+            "changed_m": round(float(length_m[rows].sum()), 3),
+            "before": before._heading() | totals(old, states[0]),
+            "after": after._heading() | totals(new, states[1]),
+            "causes": _by_input(self._causes, length_m[rows]),
+            "stretches": len(rows),
+            "largest_stretches": records(pd.DataFrame(self._stretches.drop(columns="geometry")).iloc[largest]),
+            "notices": [vars(notice) for notice in in_order(notices)],
+        }
+
+    def __repr__(self) -> str:
+        return "<Comparison: {changed_m:,.0f} of {compared_m:,.0f} m changed>".format(**self._summary)
+
+    @property
+    def before(self) -> "Assessment":
+        return self._before
+
+    @property
+    def after(self) -> "Assessment":
+        """Of a what-if: a whole assessment with the changes, which can be written or changed again."""
+        return self._after
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of comparison.json."""
+        return copy.deepcopy(self._summary)
+
+    @property
+    def stretches(self) -> gpd.GeoDataFrame:
+        """One row for each stretch that changed, with its results before and after."""
+        return self._stretches.copy()
+
+    @property
+    def causes(self) -> pd.DataFrame:
+        """One row for each stretch and input that differs there, with its part of the change."""
+        return self._causes.copy()
+
+    def _writers(self) -> Writers:
+        return decision_writers("comparison", self._summary, self._stretches, {"causes": self._causes}, self._after)
+
+    def write(self, folder: PathLike) -> list["Path"]:
+        """Write comparison.json, .geojson, .csv and .html, and comparison_causes.csv."""
+        return write_decision(folder, self._writers(), self._inputs, self._after)
+
+
+def _cause_table(causes: list[Cause], states: tuple[State, State], rows: Ints, length_m: Floats) -> pd.DataFrame:
+    def texts(state: State, name: str) -> NDArray[Any]:
+        if name in state.parser.fields:
+            return written(state, state.parser.fields[name], rows)
+        return np.full(len(rows), state.parser.as_of.isoformat() if name == "as_of" else None, dtype=object)
+
+    def joined(columns: list[NDArray[Any]], kind: type) -> NDArray[Any]:
+        return np.concatenate(
+            [np.empty(0, kind), *(column[c.applies] for column, c in zip(columns, causes, strict=True))]
+        )
+
+    table = pd.DataFrame(
+        {
+            "stretch": joined([np.arange(len(rows)) + 1 for _ in causes], int),
+            "input": text_column(joined([np.full(len(rows), cause.name, dtype=object) for cause in causes], object)),
+            **{
+                side: text_column(joined([texts(state, cause.name) for cause in causes], object))
+                for side, state in zip(("before", "after"), states, strict=True)
+            },
+            "loss_change_usd_per_yr": significant(joined([c.loss_usd * length_m / 1000 for c in causes], float)),
+            "score_change": significant(joined([cause.score for cause in causes], float)),
+        }
+    )
+    order = np.lexsort(
+        [*(-table[name].abs().fillna(0) for name in ("score_change", "loss_change_usd_per_yr")), table["stretch"]]
+    )
+    return table.iloc[order].reset_index(drop=True)
+
+
+def _stretch_table(
+    aligned: Aligned, rows: Ints, old: dict[str, Floats], new: dict[str, Floats], change: Floats, causes: pd.DataFrame
+) -> gpd.GeoDataFrame:
+    routes, said = aligned.after.ground.reading.routes, [list[str]() for _ in rows]
+    for stretch, name, before, after in zip(
+        *(causes[n].tolist() for n in ("stretch", "input", "before", "after")), strict=True
+    ):
+        said[stretch - 1].append(f"{name}: {before} to {after}" if isinstance(before, str) else name)
+    columns = {
+        "stretch": np.arange(len(rows)) + 1,
+        "route_id": text_column(np.array(routes.ids, dtype=object)[aligned.route[rows]]),
+        "from_m": aligned.from_m[rows].round(3),
+        "to_m": aligned.to_m[rows].round(3),
+        "causes": text_column(["; ".join(texts) for texts in said]),
+        "loss_change_usd_per_yr": significant(change),
+        **{
+            f"{name}_{side}": _column(name, each[name][rows])
+            for name in old
+            for side, each in (("before", old), ("after", new))
+        },
+    }
+    lines: Any = routes.lines(aligned.after.start[rows], aligned.after.end[rows]) if len(rows) else []
+    return gpd.GeoDataFrame(columns, geometry=lines, crs="EPSG:4326")
+
+
+def _by_input(causes: pd.DataFrame, length_m: Floats) -> list[dict[str, Any]]:
+    """The largest effect on the loss first. A value is None where it is not the same all along."""
+
+    def only(values: pd.Series) -> str | None:
+        return values.iloc[0] if values.nunique() == 1 else None
+
+    found = [
+        {
+            "input": name,
+            "before": only(own["before"]),
+            "after": only(own["after"]),
+            "length_m": round(float(length_m[own["stretch"] - 1].sum()), 3),
+            "loss_change_usd_per_yr": None if loss.isna().all() else float(f"{loss.sum():.7g}"),
+        }
+        for name, own in causes.groupby("input")
+        for loss in [own["loss_change_usd_per_yr"]]
+    ]
+    return sorted(found, key=lambda cause: -abs(cause["loss_change_usd_per_yr"] or 0))
+
+
+def _report(
+    states: tuple[State, State],
+    changed: dict[str, Any],
+    both: dict[str, Any],
+    neither: Any,
+    length_m: Floats,
+    notices: Notices,
+) -> None:
+    before, after = states
+    rated = {each.input for each in before.results.quantitative.factors if np.isnan(each.value).any()} | {
+        "wall_thickness"
+    }
+    guessed = [
+        n for n, rows in changed.items() if n in rated and (before.inputs.origins[n][rows] <= Origin.ASSUMED).any()
+    ]
+    if guessed:
+        notices.add(
+            "note",
+            f"Not known before: {listing(guessed)}. The rates count an unknown input as average, so the change is from "
+            "the average line and not from the index's cautious default.",
+        )
+    lost = ~both["expected_loss_usd_per_km_yr"]
+    if lost.any():
+        notices.add(
+            "note" if (lost == neither).all() else "warning",
+            f"The totals leave out {distance(length_m[lost].sum())} that has no expected loss on one side or both.",
+        )
+    kept = {name: after.inputs[name] == after.given[name] for name in changed}
+    for name, rows in changed.items():
+        if (overruled := rows & ~kept[name] & (after.given.origins[name] == Origin.EVENT)).any():
+            notices.add("warning", f"Other evidence overrules the new {name} on {distance(length_m[overruled].sum())}.")

@@ -1,0 +1,50 @@
+"""The files of a comparison or a budget plan."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import orjson
+import pandas as pd
+
+from pipeline_risk_layers.files.identity import PathLike
+
+from ..results.folder import json_writer, write_all
+from ..results.formats.batches import rows
+from ..results.formats.delimited import csv_text
+from ..results.formats.geojson import feature
+from ..results.pages.report import write_report
+
+if TYPE_CHECKING:
+    from ..assessment import Assessment
+
+Writers = dict[str, Callable[[Path], object]]
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(csv_text(pd.DataFrame(table.drop(columns="geometry", errors="ignore"))))
+
+
+def _write_geojson(table: gpd.GeoDataFrame, path: Path) -> None:
+    features = [feature(str(at), *row) for at, row in enumerate(rows(table) if len(table) else [], start=1)]
+    document = {"type": "FeatureCollection", "features": features}
+    path.write_bytes(orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE))
+
+
+def decision_writers(
+    kind: str, summary: dict[str, Any], table: gpd.GeoDataFrame, more: Mapping[str, pd.DataFrame], of: "Assessment"
+) -> Writers:
+    """The page is the assessment's report, with this at its head."""
+    return {
+        f"{kind}.json": json_writer(summary),
+        f"{kind}.geojson": partial(_write_geojson, table),
+        f"{kind}.csv": partial(_write_csv, table),
+        **{f"{kind}_{name}.csv": partial(_write_csv, each) for name, each in more.items()},
+        f"{kind}.html": lambda path: write_report(of._result(), path, {kind: summary}),
+    }
+
+
+def write_decision(folder: PathLike, writers: Writers, inputs: Iterable[Path], of: "Assessment") -> list[Path]:
+    return write_all(Path(folder), writers, [*inputs, *of._ground.reading.study.paths()])

@@ -1,0 +1,98 @@
+"""What each set of measures would remove on each piece. Sets are scored whole, so an overlap counts once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Bools, Floats, Ints
+
+from ..inputs.completion import complete
+from ..inputs.filling import put
+from ..inputs.sources import gather
+from ..models.columns import Columns, Origin, taken
+from ..models.evaluation import evaluate_loss
+from ..models.quantitative.evaluation import kinds_of
+from ..scoring import Ground
+from ..segmentation import middles
+from .catalogue import Measure
+
+_MOST_SETS = 512
+_MOST_CELLS = 30_000_000
+_ROWS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Options:
+    edges: Floats
+    sets: Ints
+    """Rising. Bit m of each says whether it has measure m, and the first has none."""
+    removed_usd: Floats
+    """A year, by set and piece."""
+    loss_usd: Floats
+    """A year, by piece, with nothing done. NaN where there is none to weigh."""
+    applies: Bools
+    """By measure and piece. A measure is not applied where it would do harm, as where valves are closer already."""
+    inputs: Columns
+    """By piece, with nothing done."""
+    most_at_once: int | None
+    """The most measures on one piece, where not every set could be tried."""
+
+
+def _sets(measures: list[Measure], most: int) -> tuple[list[int], int | None]:
+    """By size, for as long as they are few enough. Two measures that change the same input are alternatives."""
+    names = [{change.field.name for change in measure.changes} for measure in measures]
+    rivals = [sum(1 << other for other, theirs in enumerate(names) if own & theirs) for own in names]
+    found, level, size = [0], [0], 0
+    while level := [
+        bits | 1 << at for bits in level for at in range(bits.bit_length(), len(names)) if not bits & rivals[at]
+    ]:
+        if size and len(found) + len(level) > most:
+            return sorted(found), size
+        found, size = found + level, size + 1
+    return sorted(found), None
+
+
+def options_of(ground: Ground, measures: list[Measure]) -> Options:
+    """The density of people is held as it is, even under a measure that changes the impact radius."""
+    reading, edges = ground.reading, ground.cut().pieces
+    parser, model, places = reading.parser, reading.model.constants, middles(edges)
+    given, radius = gather(ground.sources_on(edges)[0], places, parser), ground.radius_m.at(places)
+
+    def completed(columns: Columns, radius_m: Floats) -> Columns:
+        inputs = replace(columns, values=dict(columns.values), origins=dict(columns.origins))
+        complete(inputs, parser, model, radius_m)
+        return inputs
+
+    inputs = completed(given, radius)
+    first, kind = kinds_of(inputs)
+    few, usual, km = taken(given, first), taken(inputs, first), np.diff(edges) / 1000
+
+    def losses_usd(sets: list[int], applies: Bools) -> Floats:
+        """By set and piece. The sets are scored together, as one long table."""
+        rows = np.tile(np.arange(len(first)), len(sets))
+        stacked, bits = taken(few, rows), np.repeat(sets, len(first))
+        for at, measure in enumerate(measures):
+            for change in measure.changes:
+                name = change.field.name
+                value = usual[name][rows] * change.value if change.is_relative else change.value
+                put(stacked, name, value, Origin.EVENT, (bits >> at & 1 == 1) & applies[at, rows] & ~np.isnan(value))
+        # A measure may make an impossible pipe, which then has no loss and is not chosen.
+        with np.errstate(all="ignore"):
+            changed = completed(stacked, radius[first][rows])
+            fixed, per_density = evaluate_loss(changed, model)
+        fixed = np.where(2 * changed["wall_thickness"] < changed["diameter"], fixed, np.nan)
+        fixed, per_density = (each.reshape(len(sets), -1)[:, kind] for each in (fixed, per_density))
+        return (fixed + per_density * inputs["population"]) * km
+
+    def in_batches(sets: list[int], applies: Bools) -> Floats:
+        size = max(_ROWS_AT_ONCE // len(first), 1)
+        return np.vstack([losses_usd(sets[at : at + size], applies) for at in range(0, len(sets), size)])
+
+    loss, *alone = in_batches(
+        [0, *(1 << at for at in range(len(measures)))], np.ones((len(measures), len(first)), bool)
+    )
+    applies = np.array([np.bincount(kind, after - loss * (1 + 1e-12)) <= 0 for after in alone])
+    sets, most_at_once = _sets(measures, min(_MOST_SETS, _MOST_CELLS // len(km)))
+    removed = loss - in_batches(sets, applies)
+    removed[~(np.abs(removed) > 1e-10 * loss)] = 0
+    return Options(edges, np.array(sets), removed, loss, applies[:, kind], inputs, most_at_once)

@@ -1,0 +1,1 @@
+"""Risk in real units: failures, deaths and dollars per kilometre and year."""

@@ -1,0 +1,189 @@
+"""The risk in real units as segment properties, as totals, and as the workings of one piece."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline_risk_layers.arrays import Floats, Ints
+
+from ..models.columns import Choice
+from ..models.quantitative.evaluation import Quantitative
+from ..models.quantitative.fitted import THREATS
+from ..models.quantitative.losses import Hazard, individual_per_yr
+from ..models.quantitative.rates import PARTS
+from .scored import Scored
+from .workings import tidied, under
+
+_DISTANCES = 21
+
+
+def _individual(found: Quantitative) -> Floats:
+    return individual_per_yr(found.by_kind.hazards, 0.0)[found.kind]
+
+
+def _rates(found: Quantitative) -> dict[str, Floats]:
+    return {
+        "failures": found.failures,
+        "ruptures": found.ruptures,
+        "fatalities": found.fatalities,
+        "expected_loss_usd": found.loss_usd,
+    }
+
+
+def _ends(found: Quantitative) -> dict[str, Floats]:
+    low, high = found.ranges.loss_usd
+    least, most = found.ranges.failures
+    return {"failures_low": least, "failures_high": most, "expected_loss_low_usd": low, "expected_loss_high_usd": high}
+
+
+def _largest(scored: Scored, columns: Mapping[str, Floats]) -> NDArray[Any]:
+    """For each segment, the name of the column with the highest mean, if that is above 0."""
+    best, which = np.zeros(len(scored.cut.first_piece)), np.full(len(scored.cut.first_piece), -1)
+    for at, values in enumerate(columns.values()):
+        mean = scored.mean(values)
+        # Of equals, it is the first, however the rounding falls.
+        higher = mean > best * (1 + 1e-9)
+        best, which = np.where(higher, mean, best), np.where(higher, at, which)
+    return Choice(list(columns), which).names()
+
+
+def quantitative_properties(scored: Scored) -> dict[str, NDArray[Any]]:
+    """Over several pieces, rates are means by length, so that their totals hold."""
+    found = scored.results.quantitative
+    by_threat = {name: threat.failures[found.kind] for name, threat in found.by_kind.threats.items()}
+    return {
+        **{f"{name}_per_km_yr": scored.mean(values) for name, values in _rates(found).items()},
+        "individual_risk_per_yr": scored.highest(_individual(found)),
+        "main_threat": _largest(scored, by_threat),
+        **{f"{name}_per_km_yr": scored.mean(values) for name, values in (by_threat | _ends(found)).items()},
+        "survey_first": _largest(scored, found.ranges.narrowing_usd),
+    }
+
+
+def per_yr(per_km_yr: Floats, length_m: Floats) -> float | None:
+    """The total over the length that has a value. None if none has."""
+    return None if np.isnan(per_km_yr).all() else float(f"{np.nansum(per_km_yr * length_m) / 1000:.7g}")
+
+
+def quantitative_totals(scored: Scored) -> dict[str, Any]:
+    """By piece, so that they are the same however the segments are cut."""
+    found, length_m = scored.results.quantitative, scored.length_m
+    by_kind_m, individual = np.bincount(found.kind, length_m).astype(float), _individual(found)
+    limits = scored.reading.model.constants["quantitative"]["tolerability"]
+    return {
+        **{f"{name}_per_yr": per_yr(values, length_m) for name, values in _rates(found).items()},
+        "damage_usd_per_yr": per_yr(found.by_kind.damage_usd, by_kind_m),
+        "rated_m": round(float(length_m[~np.isnan(found.failures)].sum()), 3),
+        "costed_m": round(float(length_m[~np.isnan(found.loss_usd)].sum()), 3),
+        "threats": {
+            name: {
+                "failures_per_yr": per_yr(threat.failures, by_kind_m),
+                "ruptures_per_yr": per_yr(threat.ruptures, by_kind_m),
+                "average_line_per_yr": per_yr(threat.average, by_kind_m),
+            }
+            for name, threat in found.by_kind.threats.items()
+        },
+        "individual_risk": {
+            **{line: limits[f"individual_{line}"] for line in ("intolerable", "negligible")},
+            **{
+                f"over_{line}_m": round(float(length_m[individual > limits[f"individual_{line}"]].sum()), 3)
+                for line in ("intolerable", "negligible")
+            },
+            "highest": None
+            if np.isnan(individual).all()
+            else _highest(scored, int(np.nanargmax(individual.round(15)))),
+        },
+    }
+
+
+def _highest(scored: Scored, piece: int) -> dict[str, Any]:
+    found = scored.results.quantitative
+    hazards = {
+        name: Hazard(*(v[found.kind[piece]] for v in vars(h).values())) for name, h in found.by_kind.hazards.items()
+    }
+    return {"segment_id": scored.segment_ids[scored.cut.segment_of[piece]], **individual_curve(hazards)}
+
+
+def individual_curve(hazards: dict[str, Hazard]) -> dict[str, list[float]]:
+    distances = np.linspace(0, max(float(each.radius_m) for each in hazards.values()), _DISTANCES)
+    risks = np.maximum(individual_per_yr(hazards, distances), 0)
+    return {"distance_m": distances.round(2).tolist(), "per_yr": [float(f"{risk:.5g}") for risk in risks]}
+
+
+def uncertainty(scored: Scored) -> dict[str, Any]:
+    """The range of the totals, and the assumed inputs, the one most worth finding out first."""
+    found, length_m = scored.results.quantitative, scored.length_m
+    width = per_yr(found.ranges.loss_usd[1] - found.ranges.loss_usd[0], length_m)
+    surveys = [
+        {
+            "input": name,
+            "narrows_usd_per_yr": total,
+            "narrows_share": round(total / width, 4),
+            "length_m": round(float(length_m[usd > 0].sum()), 3),
+            "first": _around_the_peak(scored, np.nan_to_num(usd)),
+        }
+        for name, usd in found.ranges.narrowing_usd.items()
+        if width and (total := per_yr(usd, length_m)) and total > 1e-9 * width
+    ]
+    return {
+        **{f"{name}_per_yr": per_yr(values, length_m) for name, values in _ends(found).items()},
+        "surveys": sorted(surveys, key=lambda survey: -survey["narrows_usd_per_yr"]),
+    }
+
+
+def _around_the_peak(scored: Scored, usd: Floats) -> dict[str, Any]:
+    """The stretch where it is worth most for each km, as far as it stays worth half of that."""
+    routes, edges, peak = scored.reading.routes, scored.cut.pieces, int(np.argmax(usd >= usd.max() * (1 - 1e-9)))
+    route = routes.route_at(edges[peak : peak + 1])[0]
+    first, last = np.searchsorted(edges, routes.bounds[route : route + 2])
+    ends = np.concatenate([[first - 1], first + np.flatnonzero(usd[first:last] < usd[peak] / 2), [last]])
+    after = np.searchsorted(ends, peak)
+    from_m, to_m = (edges[[ends[after - 1] + 1, ends[after]]] - routes.bounds[route]).round(3).tolist()
+    segment_id = scored.segment_ids[scored.cut.segment_of[peak]]
+    return {"route_id": routes.ids[route], "from_m": from_m, "to_m": to_m, "segment_id": segment_id}
+
+
+def quantitative_columns(found: Quantitative, rows: Ints) -> dict[str, NDArray[Any]]:
+    """For these pieces. Single precision is plenty for workings, and halves them."""
+    risk, kind = found.by_kind, found.kind[rows]
+    tables: dict[str, Mapping[str, Any]] = {"threat": risk.threats, "outcome": risk.outcomes, "hazard": risk.hazards}
+    by_kind = {
+        **{
+            f"{table}.{n}.{part}": v
+            for table, each in tables.items()
+            for n in each
+            for part, v in vars(each[n]).items()
+        },
+        **{f"factor.{threat}.{each.input}": each.value for each in found.factors for threat in each.threats},
+    }
+    return {
+        **{name: values.astype(np.float32)[kind] for name, values in by_kind.items()},
+        **{f"narrows.{name}": usd[rows].astype(np.float32) for name, usd in found.ranges.narrowing_usd.items()},
+    }
+
+
+def quantitative_explained(raw: Mapping[str, Any]) -> dict[str, Any] | None:
+    """From a row of `quantitative_columns`. None where the records do not cover the product."""
+    row = {name: tidied(float(f"{v:.6g}")) for name, v in raw.items() if isinstance(v, float)}
+    if row["threat.other.failures"] is None:
+        return None
+    hazards = {name: under(f"hazard.{name}", row) for name in ("fire", "toxic")}
+    harms = None not in (each["radius_m"] for each in hazards.values())
+    narrows = sorted(((usd, name) for name, usd in under("narrows", row).items() if usd), key=lambda pair: -pair[0])
+    return {
+        "threats": {
+            name: {
+                **{f"{part}_per_km_yr": each[part] for part in ("failures", "ruptures", "average")},
+                **{part: each[part] for part in PARTS},
+                "factors": {cause: value for cause, value in under(f"factor.{name}", row).items() if value != 1},
+            }
+            for name in THREATS
+            for each in [under(f"threat.{name}", row)]
+        },
+        "outcomes": {name: under(f"outcome.{name}", row) for name in ("leak", "rupture")},
+        "hazards": hazards,
+        "individual_risk": individual_curve({n: Hazard(**each) for n, each in hazards.items()}) if harms else None,
+        "narrows_usd_per_km_yr": {name: usd for usd, name in narrows},
+    }

@@ -1,0 +1,61 @@
+"""Notices on the US rules and on the risk in real units."""
+
+import numpy as np
+
+from pipeline_risk_layers.arrays import Bools
+from pipeline_risk_layers.problems import Notices, listing
+
+from ..inputs.checks import Places
+from ..models.columns import Columns, Constants, Origin
+from ..models.design_factor import over_design_factor
+from ..models.products import is_liquid
+from ..models.quantitative.evaluation import Quantitative
+from ..surroundings.zones import is_regulated_gas
+
+_IN_THE_RECORDS = {
+    "gas": ("natural_gas",),
+    "liquid": (
+        "crude_oil", "heavy_crude", "gasoline", "diesel", "jet_fuel", "fuel_oil", "lpg", "ethane", "ethylene",
+        "propylene",
+    ),
+}  # fmt: skip
+
+
+def report_quantitative(
+    inputs: Columns, found: Quantitative, model: Constants, places: Places, notices: Notices
+) -> None:
+    product, uncovered = inputs.choice("product"), np.isnan(found.failures)
+
+    def products(rows: Bools) -> str:
+        return listing(f"'{product.labels[code]}'" for code in np.unique(product.codes[rows]))
+
+    if uncovered.any():
+        notices.add(
+            "note",
+            f"The incident records do not cover {products(uncovered)}, so rates and expected loss are null on "
+            f"{places.length(uncovered)}. A model file can lend it those of another, under quantitative.family.",
+        )
+    own = np.where(is_liquid(inputs), *(product.among(*_IN_THE_RECORDS[phase]) for phase in ("liquid", "gas")))
+    if (borrowed := ~uncovered & ~own).any():
+        notices.add(
+            "note",
+            f"The incident records hold few or no lines of {products(borrowed)} in that state, so on "
+            f"{places.length(borrowed)} rates, ignition and costs are those of the nearest family of products.",
+        )
+    located = (inputs["location_class"] + 1) * is_regulated_gas(inputs, model)
+    over, estimated = over_design_factor(inputs, located, model), inputs.origins["location_class"] == Origin.DERIVED
+    for rows, kind in (((over == 1) & ~estimated, ""), ((over == 1) & estimated, "estimated ")):
+        if rows.any():
+            notices.add(
+                "note" if kind else "warning",
+                f"The hoop stress at MAOP is above the design factor of the {kind}location class on {places(rows)}.",
+            )
+    town = inputs.choice("population_class").among("urban", "dense") & (
+        inputs.origins["location_class"] > Origin.DERIVED
+    )
+    if (doubtful := town & (located == 1) & ~inputs.yes("cluster_trimming")).any():
+        notices.add(
+            "warning",
+            f"The location class is 1 on {places(doubtful)}, where the population is that of a town. Check that the "
+            "buildings are complete there.",
+        )

@@ -1,0 +1,204 @@
+"""Buildings, identified sites and highways: what the US rules count beside the pipe and in its impact circle."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pipeline_risk_layers.arrays import Bools, Floats, Ints
+from pipeline_risk_layers.corridor import Corridor
+from pipeline_risk_layers.files.layers import Layer
+from pipeline_risk_layers.files.numbers import is_unknown
+from pipeline_risk_layers.files.rasters import Raster
+from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.files.vectors import Vector
+from pipeline_risk_layers.nearness import intervals_within, near_runs
+from pipeline_risk_layers.problems import InputError, Notices, counted
+from pipeline_risk_layers.routes import Routes
+from pipeline_risk_layers.runs import Runs, aligned
+from pipeline_risk_layers.sliding import Window, abreast
+from pipeline_risk_layers.stretches import covered, once_each
+
+from ..inputs.checks import distance
+from ..inputs.values import Parser
+from ..models.columns import Constants
+from .attached import Attached, fields_like, read_each
+
+_DWELLINGS = r"dwellings?|(dwelling_|housing_|res_?)?units|(building_)?flats|households"
+_STOREYS = r"(num_?|building_)?(stor(ey|ie|y)s?|floors|levels)"
+_USES = r"building|(building_)?type|use"
+_ROAD_CLASSES = r"highway|f?class|road_class|functional_class|type"
+
+
+def _features(layer: Layer, role: str) -> Vector:
+    if isinstance(layer, Raster):
+        raise InputError(f"{layer.name}: {role} must be points or polygons, not a raster.")
+    if not (layer.dimensions == 0).any():
+        layer.require(2, "points or polygons")
+    return layer
+
+
+def _numbers(layer: Vector, pattern: str, purpose: str, fields: dict[str, str], notices: Notices) -> Floats:
+    """From the column with such a name, which is recorded in `fields`. NaN where there is none."""
+    if not (named := fields_like(layer, pattern)):
+        return np.full(len(layer.shapes), np.nan)
+    fields[purpose] = name = named[0]
+    numbers = layer.numbers(name)
+    usable = np.isfinite(numbers) & (numbers >= 0)
+    if len(rows := np.flatnonzero(~usable & ~layer.values(name).map(is_unknown).to_numpy(dtype=bool))):
+        notices.add("warning", f"{layer.name}: '{name}' is no count in {layer.called(rows)}, and is taken as 1 there.")
+    return np.where(usable, numbers, np.nan)
+
+
+def _among(layer: Vector, field: str, names: list[str]) -> Bools:
+    return layer.values(field).map(key).isin([key(name) for name in names]).to_numpy(dtype=bool)
+
+
+def _answers(layer: Vector, field: str, parser: Parser) -> Floats:
+    """1 for yes, 0 for no and NaN for neither."""
+    codes, distinct = pd.factorize(layer.values(field).astype(object).map(lambda v: None if is_unknown(v) else str(v)))
+    # Any input that is a plain yes or no will do to read them.
+    found, refused = read_each(list(distinct), partial(parser.parse, parser.fields["road"]))
+    for value, _ in refused:
+        rows = layer.called(np.flatnonzero(codes == list(distinct).index(value)))
+        raise InputError(f"{layer.name}, {rows}: '{field}' must be yes or no, not '{value}'.")
+    return np.append(found, np.nan)[codes]
+
+
+def _only(layer: Vector, kept: Bools) -> Vector:
+    return replace(layer, shapes=np.where(kept, layer.shapes, np.array(None)))
+
+
+def _owners(corridor: Corridor) -> tuple[Ints, Ints]:
+    """The building that each shape is part of, and each building's row. Every point is a building of its own."""
+    is_point = shapely.get_dimensions(corridor.shapes) == 0
+    names = np.where(is_point, -1 - np.arange(len(is_point)), corridor.feature)
+    _, first, owner = np.unique(names, return_index=True, return_inverse=True)
+    return owner, corridor.feature[first]
+
+
+def _coverage(routes: Routes, layer: Vector, within_m: float, notices: Notices) -> Runs:
+    """1 on each route that comes near the layer's extent, and else unknown. Open country has no buildings to show."""
+    west, south, east, north = shapely.total_bounds(layer.shapes)
+    extent = shapely.convex_hull(shapely.multipoints([(west, south), (east, south), (east, north), (west, north)]))
+    near = near_runs(routes, replace(layer, shapes=np.array([extent])), Runs.constant(within_m), notices)
+    edges = np.union1d(routes.bounds, near.starts[near.starts < routes.length_m])
+    route, is_near = routes.route_at(edges[:-1]), near.at(edges[:-1]) == 1
+    met = np.bincount(route, is_near) > 0
+    if (far_m := np.diff(edges)[met[route] & ~is_near].sum()) >= 1:
+        notices.add(
+            "warning",
+            f"{layer.name} has no building within {distance(within_m)} of {distance(far_m)} of route, which is "
+            "therefore class 1. Check that the layer covers it.",
+        )
+    return Runs.of(routes.bounds[:-1], np.where(met, 1.0, np.nan))
+
+
+def attach_buildings(
+    routes: Routes, given: Layer, radius_m: Runs, parser: Parser, model: Constants, notices: Notices
+) -> Attached:
+    """Its measures are the class with and without cluster trimming, and the buildings in the circle."""
+    layer, rules, fields = _features(given, "buildings"), model["us_rules"], dict[str, str]()
+    dwellings = _numbers(layer, _DWELLINGS, "dwellings", fields, notices)
+    if (offices := dwellings == 0).any():
+        notices.add("note", f"{layer.name}: counted {counted(offices.sum(), 'building')} with no dwelling as one each.")
+    weight = np.fmax(dwellings, 1)
+    for name in fields_like(layer, _USES):
+        weight[_among(layer, name, rules["unoccupied"]["names"])] = 0
+    for name in fields_like(layer, "occupied")[:1]:
+        fields["occupied"] = name
+        occupied = _answers(layer, name, parser)
+        weight = np.where(np.isnan(occupied), weight, occupied * np.fmax(dwellings, 1))
+    if unused := int((weight == 0).sum()):
+        notices.add("skipped", f"{layer.name}: left out {counted(unused, 'building')} that nobody occupies.")
+    tall = _numbers(layer, _STOREYS, "storeys", fields, notices) >= rules["class"]["tall_storeys"]
+
+    spans = routes.spans(radius_m.starts)
+    radius = np.nan_to_num(radius_m.at(spans.start))
+    corridor = Corridor(layer, spans, np.maximum(radius, rules["class"]["unit_half_width_m"]), notices)
+    owner, row = _owners(corridor)
+    start, end, shape = intervals_within(corridor, radius)
+    start, end, building = once_each(start, end, owner[shape])
+    measures = {"in_circle": Runs.total(start, end, weight[row][building])}
+    route, position, shape = abreast(routes, corridor, rules["class"]["unit_half_width_m"])
+    used = weight[row][owner[shape]] > 0
+    measures |= _classes(routes, (route[used], position[used], owner[shape][used]), weight[row], tall[row], rules)
+    if "storeys" not in fields and measures["class"].values.max() == 3:
+        notices.add("note", f"{layer.name} has no column of storeys, so class 4 cannot be told from class 3.")
+
+    known = _coverage(routes, layer, rules["layers"]["covers_m"], notices)
+    for name, runs in measures.items():
+        starts, (values, on) = aligned(runs, known)
+        measures[name] = Runs.of(starts, values * on)
+    return Attached("buildings", layer.name, fields, [], known.known_m(routes.length_m), measures)
+
+
+def _classes(
+    routes: Routes, passes: tuple[Ints, Floats, Ints], weight: Floats, tall: Bools, rules: Constants
+) -> dict[str, Runs]:
+    """A place has the highest class of any mile that holds it. Trimmed, it must also be near one of its buildings."""
+    limits, prevalent, (route, position, owner) = rules["class"], rules["prevalent"], passes
+    mile = Window(routes, limits["unit_length_m"])
+    ends, (counts, buildings, towers) = aligned(
+        *(mile.total(*passes, w) for w in (weight, np.ones(len(tall)), tall.astype(float)))
+    )
+    tests = {
+        2: counts >= limits["class_2_buildings"],
+        3: counts >= limits["class_3_buildings"],
+        4: (towers > prevalent["share"] * buildings) & (counts >= prevalent["least_buildings"]),
+    }
+    zones = {number: mile.holding(Runs.of(ends, 1.0 * test)) for number, test in tests.items()}
+    reach, first, last = limits["unit_half_width_m"], routes.bounds[route], routes.bounds[route + 1]
+    clusters = []
+    for number, zone in zones.items():
+        # A building at the very end of a zone, or of a route, is in it.
+        inside = np.maximum(*(zone.at(np.clip(position + step, first, last - 1e-3)) for step in (-1e-3, 1e-3))) == 1
+        kept = inside & (tall[owner] | (number < 4))
+        clusters.append(covered(np.maximum(position - reach, first)[kept], np.minimum(position + reach, last)[kept]))
+    starts, values = aligned(*zones.values(), *clusters)
+    whole = np.array(values[:3]) * np.array(list(zones))[:, None]
+    return {
+        "class": Runs.of(starts, np.maximum(whole.max(axis=0), 1)),
+        "trimmed_class": Runs.of(starts, np.maximum((whole * values[3:]).max(axis=0), 1)),
+    }
+
+
+def attach_sites(
+    routes: Routes, given: Layer, radius_m: Runs, parser: Parser, model: Constants, notices: Notices
+) -> Attached:
+    """Its measures are 1 within 100 yards of a site that makes class 3, and 1 where the circle holds any site."""
+    layer = _features(given, "sites")
+    fields = dict(zip(["class_3"], fields_like(layer, "class_?3"), strict=False))
+    busy = _only(layer, _answers(layer, fields["class_3"], parser) != 0) if fields else layer
+    measures = {
+        "near": near_runs(routes, busy, Runs.constant(model["us_rules"]["class"]["site_within_m"]), notices),
+        "in_circle": near_runs(routes, layer, radius_m, notices),
+    }
+    starts, (near, in_circle) = aligned(*measures.values())
+    touched_m = Runs.of(starts, np.where(near + in_circle > 0, 1, np.nan)).known_m(routes.length_m)
+    if not touched_m:
+        notices.add("note", f"{layer.name}: no site is in an impact circle, or within 100 yards of the route.")
+    return Attached("sites", layer.name, fields, [], touched_m, measures)
+
+
+def with_highways(
+    roads: Attached, routes: Routes, layer: Layer, radius_m: Runs, parser: Parser, model: Constants, notices: Notices
+) -> Attached:
+    """Where the layer says which roads are highways, its measure is 1 where the circle holds one."""
+    if isinstance(layer, Raster):
+        return roads
+    rules = model["us_rules"]
+    if named := fields_like(layer, "mca"):
+        major = _answers(layer, named[0], parser) == 1
+    else:
+        by_column = {
+            name: _among(layer, name, rules["highways"]["names"]) for name in fields_like(layer, _ROAD_CLASSES)
+        }
+        if not (named := [name for name, found in by_column.items() if found.any()]):
+            return roads
+        major = by_column[named[0]]
+    paved = radius_m.with_values(radius_m.values + rules["layers"]["paved_m"])
+    found = near_runs(routes, _only(layer, major), paved, notices)
+    return replace(roads, fields={"highways": named[0]}, measures={"in_circle": found})
