@@ -16,6 +16,7 @@ from pipeline_risk_api.web.routes.items import ItemsQuery
 from scenes import ROOT, assess, command
 
 PRINTS = {
+    "funded_plan.ipynb": "Doing the plan saves 100.0% of what it promised",
     "surabaya.ipynb": "[8.11, 11.99, 8.2, 11.88, 8.35, 8.14]",
     # By hand: (5.0 - 4.2) mm in the eight years between two readings.
     "metering_station.ipynb": "P-103 loses 0.100 mm a year",

@@ -1,6 +1,7 @@
 """Two assessments compared by chainage: what changed, by how much, and why."""
 
 import copy
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
@@ -71,6 +72,9 @@ class Comparison:
         both = {name: ~np.isnan(old[name] + new[name]) for name in old}
         saved = (new["expected_loss_usd_per_km_yr"] - old["expected_loss_usd_per_km_yr"]) * length_m / 1000
         causes = causes_of(*states, changed, rows) if len(rows) else []
+        records_of = [each._ground.reading.files.get("population") for each in (before, after)]
+        if records_of[0] and records_of[0] == records_of[1]:
+            causes = _with_recount_named(causes, states, rows)
         self._causes = _cause_table(causes, states, rows, length_m[rows])
         self._stretches = _stretch_table(aligned, rows, old, new, saved[rows], self._causes)
         _report(
@@ -150,6 +154,17 @@ class Comparison:
     def write(self, folder: PathLike) -> list["Path"]:
         """Write comparison.json, .geojson, .csv and .html, and comparison_causes.csv."""
         return write_decision(folder, self._writers(), self._inputs, self._after)
+
+
+def _with_recount_named(causes: list[Cause], states: tuple[State, State], rows: Ints) -> list[Cause]:
+    """Where both took their people from the same layer, it is the circle that changed."""
+    layered = np.all([state.given.origins["population"][rows] == Origin.LAYER for state in states], axis=0)
+    split = [replace(each, applies=each.applies & ~layered) if each.name == "population" else each for each in causes]
+    return split + [
+        replace(each, name="impact_circle", applies=each.applies & layered)
+        for each in causes
+        if each.name == "population"
+    ]
 
 
 def _cause_table(causes: list[Cause], states: tuple[State, State], rows: Ints, length_m: Floats) -> pd.DataFrame:

@@ -15,7 +15,17 @@ from .records import significant, text_column
 from .scored import Scored
 
 SOCIETAL_FILE = "societal_risk.csv"
-DEATHS = (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 2000, 5000)
+DEATHS = (
+    1,
+    2,
+    3,
+    4,
+    5,
+    6,
+    8,
+    *(tens * times for times in (1, 10, 100) for tens in (10, 12, 16, 20, 25, 32, 40, 50, 63, 80)),
+)
+"""Ten to a decade, so that a curve cannot cross a line far between two of them."""
 
 _WINDOW_M = 1000.0
 _LEAST_PER_YR = 1e-12

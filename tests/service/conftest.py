@@ -34,7 +34,7 @@ def network(server):
         line(60_000),
         shapely.LineString([(0, 1000), (30_000, 31_000), (46_000, 19_000)]),
         route_id=["2020-01-01", "O'Brien Süd", "007"],
-        product=["CO2", "crude oil", "gas"],
+        product=["CO2", "gas", "gas"],
         # The last has a value for every property.
         installed=[None, None, 2020],
         wall_thickness=[None, None, "16mm"],

@@ -20,6 +20,7 @@ _TOTALS = {
     "hca_m": "High consequence areas, m",
     "first_due": "First API 581 work is due",
 }
+_WITHOUT_VALUES = ("model", "precedence", "impact_circle")
 _REGIONS = {"intolerable": "ABOVE the upper line", "between": "between the lines", "negligible": "under both lines"}
 
 
@@ -107,7 +108,7 @@ def print_comparison(found: dict[str, Any], written: list[Path]) -> None:
         (
             each["input"],
             *(
-                cell(each[side], absent="" if each["input"] in ("model", "precedence") else "varies")
+                cell(each[side], absent="" if each["input"] in _WITHOUT_VALUES else "varies")
                 for side in ("before", "after")
             ),
             cell(each["length_m"] / 1000, 2),

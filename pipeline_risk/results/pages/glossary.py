@@ -57,6 +57,7 @@ _TITLES = {
     "min_wall": "Minimum wall",
     "as_of": "Date of the assessment",
     "model": "Model file",
+    "impact_circle": "People counted in the new circle",
     "precedence": "Which source wins",
 }
 

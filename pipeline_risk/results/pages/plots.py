@@ -53,8 +53,6 @@ def _path(x: _Axis, y: _Axis, xs: Sequence[float], ys: Sequence[float]) -> str:
             if points and up > 0:
                 share = (y.low - math.log10(ys[at - 1])) / math.log10(up / ys[at - 1])
                 points.append((round(points[-1][0] + share * (x(across) - points[-1][0]), 1), y(up)))
-            elif points:
-                points.append((x(across), y(up)))
             break
         points.append((x(across), y(up)))
     return "M" + "L".join(f"{a} {b}" for a, b in points) if points else ""

@@ -106,7 +106,7 @@ function navigation(_, view) {
     "nav",
     { "aria-label": "Parts of the explanation" },
     Object.entries(parts).map(([id, title]) => button(title, () => find(`#${id}`).scrollIntoView())),
-    button("Zoom to it", () => view.zoomToSelected()),
+    button("Zoom", () => view.zoomToSelected()),
   );
 }
 
