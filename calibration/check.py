@@ -22,7 +22,7 @@ from pipeline_risk.models.quantitative.fitted import FAMILIES, THREATS, Pipe
 from pipeline_risk.models.quantitative.losses import deaths_per_density_m2
 from pipeline_risk_layers.arrays import Floats
 
-from .fit import fit, pipes
+from .fit import fit, median_costs_usd, pipes
 from .records import Records, read_records
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
@@ -143,17 +143,11 @@ def _shares(early: Records, late: Records, model: dict[str, Any]) -> str:
     return _table(["share that", "observed", "ours", "baseline", "Brier, ours", "Brier, baseline", "ours is"], rows)
 
 
-def _cost_laws(failures: pd.DataFrame, model: dict[str, Any]) -> tuple[Floats, Floats]:
-    """Each failure's median cost and spread, from its pipe and whether it ruptured and ignited."""
-    pipe = pipes(failures)
-    size = fitted.sizes(pipe, _RULES)
-    medians = [
-        fitted.median_cost_usd(pipe, size, rupture, fitted.median_release_m3(pipe, size, rupture, model), model)
-        for rupture in (True, False)
-    ]
-    fire = np.where(failures["ignited"], pipe.by_group(model["cost"], "ignited"), 1)
-    spreads = (fitted.cost_spread(pipe, rupture, model) for rupture in (True, False))
-    return np.where(failures["rupture"], *medians) * fire, np.where(failures["rupture"], *spreads)
+def _spreads(failures: pd.DataFrame, model: dict[str, Any]) -> Floats:
+    """The standard deviation of log cost, with that of the release that it follows from."""
+    cost, release = (model[name][failures["group"].iloc[0]] for name in ("cost", "release"))
+    of_release = np.where(failures["rupture"], release["rupture"]["spread"], release["leak"]["spread"])
+    return np.hypot(cost["spread"], cost["release"] * of_release)
 
 
 def _quantile_usd(share: float, median: Floats, spread: Floats) -> float:
@@ -164,7 +158,7 @@ def _costs(early: Records, late: Records, model: dict[str, Any]) -> list[str]:
     quantiles, errors = [], []
     for group, title in (("gas", "Gas"), ("liquid", "Liquids")):
         before, after = (part.of(group).dropna(subset="cost_usd") for part in (early, late))
-        median, spread = _cost_laws(after, model)
+        median, spread = median_costs_usd(after, model), _spreads(after, model)
         found = {
             f"{share:.0%} quantile": (
                 after["cost_usd"].quantile(share),
@@ -172,7 +166,11 @@ def _costs(early: Records, late: Records, model: dict[str, Any]) -> list[str]:
                 before["cost_usd"].quantile(share),
             )
             for share in _QUANTILES
-        } | {"mean": (after["cost_usd"].mean(), fitted.mean_of(median, spread).mean(), before["cost_usd"].mean())}
+        }
+        means = median * after["family"].map(model["mean_over_median"])
+        for family, own in after.groupby("family", sort=False):
+            name = "mean" if group == "gas" else f"mean of {family}"
+            found[name] = own["cost_usd"].mean(), means[own.index].mean(), before["cost_usd"].mean()
         quantiles += [[f"{title}, {name}", *(f"{usd / 1000:,.0f}" for usd in row)] for name, row in found.items()]
         ours, baseline = (
             float(np.abs(np.log(after["cost_usd"] / guess)).mean()) for guess in (median, before["cost_usd"].median())

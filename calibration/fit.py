@@ -11,7 +11,7 @@ from scipy.optimize import lsq_linear, minimize, minimize_scalar
 from scipy.special import expit
 
 from pipeline_risk.inputs.model_file import built_in_constants
-from pipeline_risk.models.quantitative.fitted import FAMILIES, THREATS, Pipe, sizes
+from pipeline_risk.models.quantitative.fitted import FAMILIES, THREATS, Pipe, median_cost_usd, median_release_m3, sizes
 from pipeline_risk_layers.arrays import Floats
 
 from .records import Records, read_records
@@ -37,10 +37,12 @@ _NOTES = {
     "vintage": "Factors for pipe built from 1970, and before. From gas lines.",
     "activity": "Factors on excavation: gas lines in location classes 1 and 2, and in 3 and 4.",
     "wall": "The usual wall of the reference diameter, and its power of the diameter.",
+    "stress": "The mean hoop stress at MAOP as a share of SMYS, and its powers, for pipe whose wall is not known.",
+    "mean_over_median": "Makes each family's mean cost the recorded one, with its dearest failure counted as the next.",
     "rupture": "The share that are ruptures at the usual stress, and the log odds that a stress of SMYS adds.",
     "ignition": "The share that ignite. For a gas rupture, the odds go with p d^2 to the power `size`.",
-    "release": "The median release in m3 (standard m3 of gas), its powers of the sizes, and its log spread.",
-    "cost": "The median cost of releasing 1 m3, its factors and powers, and its log spread.",
+    "release": "The median release in m3 (standard m3 of gas), and its powers of the sizes.",
+    "cost": "The median cost of releasing 1 m3, and its factors and powers.",
     "scene_deaths": "Deaths for each failure, other than those of the public in a rupture. Most are of digging crews.",
 }
 
@@ -49,7 +51,7 @@ def fit(records: Records) -> dict[str, Any]:
     rates, exponents = _gas_rates(records)
     groups = {group: records.of(group) for group in ("gas", "liquid")}
     gas = groups["gas"]
-    return {
+    found = {
         "rate": {"gas": rates} | _liquid_rates(records),
         "diameter_exponent": exponents,
         "vintage": {name: _factors(gas[gas["threat"] == name], "old", records) for name in _AGEING},
@@ -57,12 +59,14 @@ def fit(records: Records) -> dict[str, Any]:
             zip(("low", "high"), _factors(gas[gas["threat"] == "excavation"], "sensitive", records), strict=True)
         ),
         "wall": _wall(records.failures),
+        "stress": _stress(records.failures),
         "rupture": {group: _ruptures(failures) for group, failures in groups.items()},
         "ignition": _ignition(records),
         "release": {group: _release(failures) for group, failures in groups.items()},
         "cost": {group: _cost(failures) for group, failures in groups.items()},
         "scene_deaths": _scene_deaths(records.failures),
     }
+    return found | {"mean_over_median": {family: _mean_over_median(records.of(family), found) for family in FAMILIES}}
 
 
 def pipes(failures: pd.DataFrame) -> Pipe:
@@ -127,6 +131,15 @@ def _wall(failures: pd.DataFrame) -> dict[str, float]:
     return {"mm": np.exp(level), "diameter": exponent}
 
 
+def _stress(failures: pd.DataFrame) -> dict[str, float]:
+    known = failures.dropna(subset=["stress", "diameter_m"])
+    size = _sizes(known)
+    terms = np.column_stack([np.ones(len(known)), size["pressure"], size["diameter"]])
+    _, pressure, diameter = weights = np.linalg.lstsq(terms, np.log(known["stress"]))[0]
+    level = known["stress"].sum() / np.exp(terms[:, 1:] @ weights[1:]).sum()
+    return {"at_reference": level, "pressure": pressure, "diameter": diameter}
+
+
 def _logistic(happened: pd.Series, terms: list[Any], spreads: list[float]) -> Floats:
     x, y = np.column_stack(terms).astype(float), happened.to_numpy(dtype=float)
 
@@ -187,6 +200,25 @@ def _cost(failures: pd.DataFrame) -> dict[str, float]:
     return _lognormal(known, "cost_usd", factors, powers) | {"usual_sensitive": known["sensitive"].mean()}
 
 
+def median_costs_usd(failures: pd.DataFrame, model: dict[str, Any]) -> Floats:
+    """From each failure's pipe, and whether it ruptured and ignited."""
+    pipe, size = pipes(failures), _sizes(failures)
+    medians = [
+        median_cost_usd(pipe, size, rupture, median_release_m3(pipe, size, rupture, model), model)
+        for rupture in (True, False)
+    ]
+    return np.where(failures["rupture"], *medians) * np.where(
+        failures["ignited"], pipe.by_group(model["cost"], "ignited"), 1
+    )
+
+
+def _mean_over_median(failures: pd.DataFrame, model: dict[str, Any]) -> float:
+    """One failure is half of all the cost of gas, and of crude. Left whole, it would set every line's mean."""
+    known = failures.dropna(subset="cost_usd")
+    costs = known["cost_usd"]
+    return float(costs.clip(upper=costs.nlargest(2).min()).sum() / median_costs_usd(known, model).sum())
+
+
 def _scene_deaths(failures: pd.DataFrame) -> dict[str, float]:
     deaths, dug = (
         failures["deaths"] - failures["public_deaths"] * failures["rupture"],
@@ -202,6 +234,8 @@ def as_toml(tables: dict[str, Any]) -> str:
         )
 
     def block(path: str, table: dict[str, Any]) -> str:
+        # Only the check needs these.
+        table = {name: value for name, value in table.items() if name != "spread"}
         if isinstance(next(iter(table.values())), dict):
             return "\n".join(block(f"{path}.{name}", inner) for name, inner in table.items())
         return f'[{path}]\nbasis = "fitted"\n' + "".join(f"{name} = {written(v)}\n" for name, v in table.items())

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline_risk_layers.files.identity import PathLike
+from pipeline_risk_layers.files.identity import PathLike, hash_files
 from pipeline_risk_layers.problems import InputError, Notices
 
 from .decisions.catalogue import Catalogue
@@ -110,7 +111,7 @@ class Assessment:
         `changes` is an event table, or one or more dicts such as `{"from_km": 2, "to_km": 3.5, "patrol": "daily"}`.
         One with no from and to is for all of its `route_id`, or for every route.
         """
-        reading, notices = with_changes(self._ground.reading, changes)
+        reading, notices = with_changes(self._ground, changes)
         after = Assessment(lay_ground(reading), self._equipment, self._ceilings)
         return Comparison(self, after, Notices(notices), [Path(changes)] if isinstance(changes, str | Path) else [])
 
@@ -146,7 +147,14 @@ class Assessment:
 
     def write(self, folder: PathLike, formats: Iterable[str] | str | None = None) -> list[Path]:
         """Write these formats (by default geojson and html), summary.json, and what `explain` and `load` read."""
-        return write_all(Path(folder), self._writers(Path(folder), formats), self._ground.reading.study.paths())
+        return self._write(Path(folder), self._writers(Path(folder), formats), [])
+
+    def _write(self, folder: Path, writers: dict[str, Callable[[Path], object]], inputs: list[Path]) -> list[Path]:
+        """One that was loaded knows its inputs by their names and hashes, and not by their paths."""
+        files = [*self._ground.reading.files.values(), *(self._equipment.summary["read"] if self._equipment else [])]
+        namesakes = ((folder / file["name"], file["sha256"]) for file in files if file["name"] in writers)
+        known = [path for path, sha256 in namesakes if path.is_file() and hash_files(path) == sha256]
+        return write_all(folder, writers, [*inputs, *known, *self._ground.reading.study.paths()])
 
 
 def load(folder: PathLike) -> Assessment:
@@ -172,6 +180,9 @@ def _had_equipment(folder: Path) -> bool:
 
 def compare(before: Assessment | PathLike, after: Assessment | PathLike) -> Comparison:
     """Two assessments of a route, or their folders, by chainage. They need not be cut alike."""
+    for each in (before, after):
+        if not isinstance(each, Assessment | str | os.PathLike):
+            raise InputError(f"compare takes two assessments or their folders, not a {type(each).__name__}.")
     first, second = (each if isinstance(each, Assessment) else load(each) for each in (before, after))
     return Comparison(first, second, Notices(), [])
 

@@ -36,6 +36,8 @@ from .surroundings.population import Population, attach_population
 from .surroundings.soil import attach_soil
 
 AREA_LAYERS = ("population", "land_use", "soil")
+STALE = "model version"
+"""Where a reading that was stored by another model version keeps its notice of that."""
 
 
 def read_network(study: Study, notices: Notices, ceilings: Ceilings) -> Network:

@@ -63,6 +63,11 @@ class Ground:
         study = self.reading.study
         return cut(self.reading.routes, self.natural, study.max_length, study.fixed_length)
 
+    def along(self, name: str) -> Runs:
+        """One input, as it is scored."""
+        inputs = _inputs_on(self.reading, self.natural, self.sources_on(self.natural)[0], self.radius_m)
+        return Runs.of(self.natural[:-1], inputs[name])
+
     def sources_on(self, edges: Floats) -> tuple[list[Source], Floats]:
         """Every source, with the layer's mean density between the edges; and its most people in a circle there."""
         sources, people = self.reading.sources + self.zones.sources, self.reading.population
@@ -71,6 +76,15 @@ class Ground:
         peak, density = people.peaks_and_densities(edges)
         label = f"population layer {people.layer.name}"
         return [*sources, Source("population", Origin.LAYER, Runs(edges[:-1], density), label)], peak
+
+
+def _usual_spacing_m(reading: Reading) -> Runs:
+    """Without events, which speak only for their own stretch and not for the valve section around it."""
+    spacing = Runs.constant(reading.parser.default("valve_spacing"))
+    for source in sorted(reading.given, key=lambda source: source.origin):
+        if source.field == "valve_spacing" and source.origin < Origin.EVENT:
+            spacing = source.runs.or_else(spacing)
+    return spacing
 
 
 def lay_ground(reading: Reading, report: Progress = lambda step, share: None) -> Ground:
@@ -88,7 +102,7 @@ def lay_ground(reading: Reading, report: Progress = lambda step, share: None) ->
     edges, inputs = pipe(*reading.given)
     if reading.valves or "valves" in reading.waiting():
         report("Attaching valves", 0.05)
-        reading.attach_valves(Runs.of(edges[:-1], inputs["valve_spacing"]), Runs.of(edges[:-1], bore_m(inputs)))
+        reading.attach_valves(_usual_spacing_m(reading), Runs.of(edges[:-1], bore_m(inputs)))
         edges, inputs = pipe(*reading.given, *reading.layers["valves"].sources)
     radii = evaluate_radius_m(inputs, model)
     radius, circle = Runs.of(edges[:-1], radii), Runs.of(edges[:-1], circle_radius_m(inputs, radii, model))

@@ -28,7 +28,7 @@ from .inputs.sources import Source
 from .inputs.study import NO_ROUTE, Study
 from .inputs.values import Parser
 from .models.columns import Origin
-from .reading import Reading
+from .reading import STALE, Reading
 from .results.summary import FORMAT_VERSION
 from .surroundings.attached import Attached
 from .surroundings.further import Valves
@@ -152,12 +152,13 @@ def _reading(index: dict[str, Any], arrays: Mapping[str, Any], places: Mapping[s
         return found
 
     places = {role: place for role, place in places.items() if role in index["radii_m"]}
-    study = Study(route=NO_ROUTE, population=places.pop("population", None), layer=places, **index["study"])
+    files: dict[str, Any] = {"population": places.pop("population")} if "population" in places else {}
+    study = Study(route=NO_ROUTE, layer=places, **files, **index["study"])
     heard = {role: Notices(Notice(**each) for each in notices) for role, notices in index["notices"].items()}
     stored = index["model"]
     model = changed_model(stored["file"], stored["changes"]) if stored["file"] else load_model(None, Notices())
     if stored["version"] != MODEL_VERSION:
-        heard["route"].add(
+        heard.setdefault(STALE, Notices()).add(
             "warning",
             f"This was assessed with model version {stored['version']}, and is now scored with version "
             f"{MODEL_VERSION}. Its figures may differ from those that were written then.",

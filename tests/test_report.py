@@ -33,6 +33,7 @@ def test_it_holds_every_part_in_either_units_and_prints(show):
     assert page.locator("h2").all_inner_texts() == [
         "Scope", "Length by band", "Map", "Worst segments", "Worst places, and why", "Profile along the line",
         "API 581 risk matrix, and risk against time", "Inspection plan",
+        "Location class and consequence areas", "Risk in real units", "What to find out first",
         "Assumptions", "Data coverage", "Notices", "Methods and their limits",
     ]  # fmt: skip
     assert "Screening on assumptions" in page.inner_text(".caution")
@@ -57,7 +58,7 @@ def test_it_holds_every_part_in_either_units_and_prints(show):
     assert " km" not in page.inner_text(".figures")
     page.goto("about:blank")
     assert " mi" in show(assessment, "#us").inner_text(".figures")
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in range(3, 9)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in range(4, 10)
 
 
 def test_users_text_stays_text(show):

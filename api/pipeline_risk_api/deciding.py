@@ -1,6 +1,7 @@
 """The commands that work on a finished assessment: what-if, compare and budget."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -45,11 +46,16 @@ def what_if(
         raise InputError("--format needs --out DIR.")
     with importing():
         from pipeline_risk import load
-        from pipeline_risk.decisions.files import write_decision
+        from pipeline_risk.results.folder import left_over
+
+        from .terminal.text import printable
 
     found = load(folder).what_if(changes or place | (inputs or {}))
     writers = found.after._writers(out, formats) | found._writers() if out else {}
-    _show(found, write_decision(out, writers, [changes] if changes else [], found.after) if out else [], as_json)
+    written = found.after._write(out, writers, found._inputs) if out else []
+    _show(found, written, as_json)
+    for path in left_over(out, written) if out else []:
+        print(printable(f"WARNING: {path} is from an earlier run, and was not replaced."), file=sys.stderr)
 
 
 def compare(

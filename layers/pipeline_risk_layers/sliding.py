@@ -4,11 +4,13 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .corridor import Corridor
+from .nearness import intervals_within
 from .routes import Routes
 from .runs import Profile, Runs
 from .stretches import covered, once_each, stretches_where
 
 _SLACK_M = 1e-3
+_LEAST_M = 0.02
 
 
 def abreast(routes: Routes, corridor: Corridor, within_m: float) -> tuple[Ints, Floats, Ints]:
@@ -26,7 +28,17 @@ def abreast(routes: Routes, corridor: Corridor, within_m: float) -> tuple[Ints, 
     short_of_next = corridor.beside(np.minimum(span + 1, len(spans.start) - 1), x, y)[0] <= _SLACK_M
     closest = ((along >= 0) | is_first) & ((along <= length) | short_of_next | is_last)
     kept = closest & (np.hypot(along - np.clip(along, 0, length), left) <= within_m)
-    return route[kept], corridor.position(span[kept], along[kept]), edges.owner[edge[kept]]
+    position, shape = corridor.position(span[kept], along[kept]), edges.owner[edge[kept]]
+    # A long outline may come close with none of its corners.
+    start, end, near = intervals_within(corridor, np.full(len(spans.start), within_m))
+    missed = ~np.isin(near, shape)
+    first = np.unique(near[missed], return_index=True)[1]
+    middle = (start + end)[missed][first] / 2
+    return (
+        np.append(route[kept], routes.route_at(middle)),
+        np.append(position, middle),
+        np.append(shape, near[missed][first]),
+    )
 
 
 class Window:
@@ -57,10 +69,18 @@ class Window:
         ends = np.union1d(places, places + self._length_m)
         return Profile(ends, np.interp(ends, places, sums) - np.interp(ends - self._length_m, places, sums))
 
+    def within_routes(self) -> Runs:
+        """1 at the ends of the windows that hang over neither end of a route, or that hold all of a short one."""
+        bounds = self._routes.bounds
+        first, last = bounds[:-1] + self._shift + self._length_m, bounds[1:] + self._shift
+        return covered(np.minimum(first, last) - _LEAST_M, np.maximum(first, last) + _LEAST_M)
+
     def holding(self, ends: Runs) -> Runs:
         """1 on all that lies in some window whose end is marked 1."""
         bounds = self._routes.bounds
         first, last = stretches_where(ends.starts, ends.values == 1, np.inf)
+        # Two buildings abreast of one place enter the window a rounding error apart, and what lies between is no mile.
+        first, last = (each[last - first >= _LEAST_M] for each in (first, last))
         route = np.searchsorted(bounds[:-1] + self._shift - _SLACK_M, first) - 1
         start, end = first - self._length_m - self._shift[route], last - self._shift[route]
         return covered(np.maximum(start, bounds[route]), np.minimum(end, bounds[route + 1]))

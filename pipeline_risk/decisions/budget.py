@@ -12,8 +12,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pipeline_risk_layers.arrays import Floats, Ints
+from pipeline_risk_layers.arrays import Floats, Ints, divide
 from pipeline_risk_layers.files.identity import PathLike
+from pipeline_risk_layers.files.numbers import is_unknown
 from pipeline_risk_layers.problems import InputError, Notices, in_order, listing
 from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import differs
@@ -21,11 +22,12 @@ from pipeline_risk_layers.runs import differs
 from ..inputs.checks import distance
 from ..inputs.fields import measure
 from ..inputs.values import parse_quantity
+from ..reading import STALE
 from ..results.records import records, significant, text_column
 from ..results.summary import FORMAT_VERSION
-from ..segmentation import middles
-from .catalogue import Catalogue, Measure, dollars, read_catalogue
-from .files import Writers, decision_writers, write_decision
+from ..segmentation import SLIVER_M, middles
+from .catalogue import Catalogue, Measure, dollars, read_catalogue, scaled
+from .files import Writers, decision_writers
 from .options import Options, options_of
 from .solver import Problem, frontier, price_range, priced, solve
 
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 
 _LISTED = 50
 _CURVE_REACH = 3
+_MOST_SECTIONS = 1_000_000
 _YEARS = measure("years", "", "years", "yr", 0.1, 100)
 _SECTION = measure("section_length", "", "length", "m", 10, 1e8)
 
@@ -43,19 +46,20 @@ Item = tuple[int, int, int]
 
 def _number(name: str, value: object, read: Callable[[object], float]) -> float:
     try:
-        if isinstance(value, bool) or np.isnan(number := read(value)):
+        if isinstance(value, bool) or is_unknown(value) or np.isnan(number := read(value)):
             raise InputError(f"it needs a number, not '{value}'.")
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return number
 
 
-def _sections(routes: Routes, edges: Floats, longest_m: float) -> Ints:
-    """Each route is divided equally, and a piece goes with its middle."""
-    route, lengths = routes.route_at(edges[:-1]), np.diff(routes.bounds)
-    counts = np.ceil(lengths / longest_m - 1e-6).clip(1)
-    place = np.floor((middles(edges) - routes.bounds[route]) / lengths[route] * counts[route])
-    return np.cumsum(np.append(0, (np.diff(route) != 0) | (np.diff(place) != 0)))
+def _sections(routes: Routes, pieces: Floats, longest_m: float) -> tuple[Floats, Ints]:
+    """Each route is divided equally. Gives the pieces' edges with those cuts, and the section of each piece."""
+    route, offset = divide(np.diff(routes.bounds), longest_m)
+    starts = routes.bounds[route] + offset
+    after = np.searchsorted(pieces, starts).clip(1, len(pieces) - 1)
+    edges = np.union1d(pieces, starts[np.minimum(pieces[after] - starts, starts - pieces[after - 1]) >= SLIVER_M])
+    return edges, np.unique(np.searchsorted(starts, middles(edges)), return_inverse=True)[1]
 
 
 class _Market:
@@ -146,10 +150,14 @@ class BudgetPlan:
         ground, notices = replace(of._ground, reading=of._ground.reading.copy()), Notices()
         self._of, self._inputs = of, [Path(catalogue)] if isinstance(catalogue, str | Path) else []
         measures, routes = read_catalogue(catalogue, ground.reading.parser, notices), ground.reading.routes
-        options = options_of(ground, measures)
+        if routes.length_m / section_m > _MOST_SECTIONS:
+            raise InputError(f"section_length: {section_m:g} m would make over {_MOST_SECTIONS:,} sections. Raise it.")
+        edges, section = _sections(routes, ground.cut().pieces, section_m)
+        options = options_of(ground, edges, measures)
+        notices.extend(ground.reading.heard.get(STALE, []))
         if np.isnan(options.loss_usd).all():
             raise InputError("No part of this assessment has an expected loss to remove. Its notices say why.")
-        market = _Market(options, measures, _sections(routes, options.edges, section_m), years)
+        market = _Market(options, measures, section, years)
         rows, bound = solve(market.problem, budget_usd)
         bits = market.without_waste(market.sets[rows])
         breaks = np.diff(routes.route_at(options.edges[:-1])) != 0
@@ -177,8 +185,14 @@ class BudgetPlan:
             "loss_before_usd_per_yr": _short(loss),
             "loss_after_usd_per_yr": _short(loss - removed),
             "removed_usd_per_yr": _short(removed),
-            "gap": round(max(1 - removed / float(bound), 0.0), 6) if bound > 0 else 0.0,
-            "everything": {"spent_usd": round(most_usd, 2), "removed_usd_per_yr": _short(most)},
+            "gap": None
+            if options.most_at_once
+            else round(max(1 - removed / float(bound), 0.0), 6)
+            if bound > 0
+            else 0.0,
+            "everything": None
+            if options.most_at_once
+            else {"spent_usd": round(most_usd, 2), "removed_usd_per_yr": _short(most)},
             "placeholder_costs": any(each.placeholder for each in measures),
             "measures": [
                 {
@@ -226,7 +240,7 @@ class BudgetPlan:
 
     def write(self, folder: PathLike) -> list[Path]:
         """Write budget.json, .geojson, .csv and .html, and budget_changes.csv."""
-        return write_decision(folder, self._writers(), self._inputs, self._of)
+        return self._of._write(Path(folder), self._writers(), self._inputs)
 
 
 def _short(value: float) -> float:
@@ -267,7 +281,9 @@ def _item_table(market: _Market, routes: Routes, ranked: list[tuple[Item, float]
 def _change_table(options: Options, measures: list[Measure], routes: Routes, bits: Ints, breaks: Any) -> pd.DataFrame:
     runs, values = [], []
     for at, each in enumerate(measures):
-        relative = {c.field.name: options.inputs[c.field.name] * c.value for c in each.changes if c.is_relative}
+        relative = {
+            c.field.name: scaled(c.field, options.inputs[c.field.name], c.value) for c in each.changes if c.is_relative
+        }
         steps = np.any([breaks, *(differs(value[1:], value[:-1]) for value in relative.values())], axis=0)
         for first, after in _runs((bits >> at & 1 == 1) & options.applies[at], steps):
             row = {change.field.name: change.text for change in each.changes if not change.is_relative}
@@ -294,10 +310,21 @@ def _report(market: _Market, bits: Ints, spent: float, returned: float, most: fl
             "of a city. Find it out before you spend there.",
         )
     if (unrated := np.isnan(options.loss_usd)).any():
-        notices.add("warning", f"{distance(length_m[unrated].sum())} has no expected loss, and so gets no money.")
+        notices.add(
+            "warning", f"{distance(length_m[unrated].sum())} gets no money, since its loss cannot be worked out."
+        )
+    for each, rows in zip(market.measures, options.impossible, strict=True):
+        if rows.any():
+            notices.add(
+                "warning",
+                f"'{each.name}' is not applied on {distance(length_m[rows].sum())}, where it would leave "
+                "operating_pressure above maop, or an impossible pipe. To lower maop, lower both.",
+            )
     if options.most_at_once:
         notices.add(
-            "note", f"With this many measures and segments, at most {options.most_at_once} are tried on one segment."
+            "warning",
+            f"There are too many sets of these measures to try, so no segment gets more than {options.most_at_once}. A "
+            "better plan may exist. Leave out the measures that this one does not use, and try again.",
         )
     single = options.removed_usd[np.searchsorted(options.sets, 1 << np.arange(len(market.measures)))]
     if idle := [each.name for each, gain in zip(market.measures, single, strict=True) if not (gain > 0).any()]:

@@ -8,8 +8,10 @@ from os import PathLike as OsPath
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
+from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.files.numbers import DecimalMark, decimal_mark, is_unknown
 from pipeline_risk_layers.files.request import Request
@@ -67,8 +69,27 @@ def write_default(path: Path) -> None:
         raise InputError(f"Cannot write {path}: {cause}.") from None
 
 
+def factor_in(field: Field, value: object) -> float | None:
+    """Of a relative change, which is written as x0.8."""
+    found = re.fullmatch(r"[x\u00d7*] ?(\d*[.,]?\d+)", value.strip()) if isinstance(value, str) else None
+    if not found or field.kind != "quantity":
+        return None
+    if not 0.1 <= (factor := float(found[1].replace(",", "."))) <= 10:
+        raise InputError("a factor must be from 0.1 to 10.")
+    if field.dimension == "temperature":
+        raise InputError("a temperature cannot be multiplied.")
+    return factor
+
+
+def scaled(field: Field, values: Floats, factor: float) -> Floats:
+    """Held within the input's range."""
+    return np.clip(values * factor, field.shown_in.to_si(field.low), field.shown_in.to_si(field.high))
+
+
 def dollars(name: str, value: object, decimal: DecimalMark = None) -> float:
     """A sum, which may have a dollar sign, and end in k or M."""
+    if is_unknown(value):
+        raise InputError(f"'{value}' is no sum.")
     found = re.fullmatch(r"\s*\$?\s*(.*?\d)\s*([kKM]?)\s*", value) if isinstance(value, str) else None
     number = parse_quantity(measure(name, "", "cost", "usd", 0, 1e12), found[1] if found else value, "", decimal)
     if math.isnan(number):
@@ -104,6 +125,8 @@ def read_catalogue(source: Catalogue | None, parser: Parser, notices: Notices) -
     decimal, measures = decimal_mark(costs, table.separator), list[Measure]()
     for number, cells in table.rows:
         row = {name: cell for name, cell in zip(header, cells, strict=True) if not is_unknown(cell)}
+        # Only a blank cost is nothing. One that says "unknown" is refused.
+        row |= {n: cell for n, cell in zip(header, cells, strict=True) if n in COSTS and isinstance(cell, str) and cell}
         try:
             found = _measure(row, decimal, parser)
             if found.name in (each.name for each in measures):
@@ -130,8 +153,7 @@ def _measure(row: dict[str, Any], decimal: DecimalMark, parser: Parser) -> Measu
     per_km, per_km_yr, each = costs
     if each and scope == "segment":
         raise InputError("cost_usd_each is for a section, since the number of segments depends on how a line is cut.")
-    # Any input that is a plain yes or no will do to read it.
-    placeholder = parser.parse(parser.fields["road"], row.get("placeholder", "no")) == 1
+    placeholder = parser.is_yes("placeholder", row.get("placeholder", "no"))
     changes = _changes(row["changes"], parser)
     return Measure(str(row["measure"]).strip(), scope == "section", changes, per_km, per_km_yr, each, placeholder)
 
@@ -150,11 +172,12 @@ def _changes(given: object, parser: Parser) -> tuple[Change, ...]:
             raise InputError(f"a measure cannot change {field.name}. Try that as a what-if.")
         if field.name in changes:
             raise InputError(f"{field.name} is changed twice. Keep one.")
-        if field.kind == "quantity" and (factor := re.fullmatch(r"[x\u00d7*] ?(\d*[.,]?\d+)", text)):
-            if not 0.1 <= (number := float(factor[1].replace(",", "."))) <= 10:
-                raise InputError(f"{name}={text}: a factor must be from 0.1 to 10.")
-            changes[field.name] = Change(field, text, number, True)
-            continue
+        try:
+            if factor := factor_in(field, text):
+                changes[field.name] = Change(field, text, factor, True)
+                continue
+        except InputError as error:
+            raise InputError(f"{name}={text}: {error}") from None
         text = parser.as_of.isoformat() if field.kind == "date" and key(text) == "today" else text
         try:
             if math.isnan(value := parser.parse(field, text, unit)):

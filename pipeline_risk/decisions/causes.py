@@ -93,8 +93,8 @@ def causes_of(before: State, after: State, changed: dict[str, Bools], rows: Ints
         after.radius_m[rows],
     )
     applies = {name: where[rows] for name, where in changed.items()}
-    # The same value from a more local source may set other evidence aside.
-    moved = [name for name in first.values if name not in applies and (first.origins[name] != last.origins[name]).any()]
+    # The same value from a more local source may set other evidence aside, and is a cause where it has an effect.
+    names = [name for name in first.values if name in applies or (first.origins[name] != last.origins[name]).any()]
     settings = [
         name
         for name, same in (("model", before.model == after.model), ("as_of", before.parser.as_of == after.parser.as_of))
@@ -116,20 +116,16 @@ def causes_of(before: State, after: State, changed: dict[str, Bools], rows: Ints
         parser.as_of = before.parser.as_of if name == "model" else after.parser.as_of
         reached = measured([], parser)
         steps[name], start = reached - start, reached
-    if moved:
-        reached = measured(moved) if applies else end
-        steps["precedence"], start = reached - start, reached
-    names = list(applies)
     for order in (names, names[::-1]):
-        states = [start, *(measured(moved + order[:count]) for count in range(1, len(order))), end]
+        states = [start, *(measured(order[:count]) for count in range(1, len(order))), end]
         for at, name in enumerate(order):
             steps[name] = steps.get(name, 0) + (states[at + 1] - states[at]) / 2
     size = np.fmax(np.abs(before.measures(rows)), np.abs(end))
     causes = []
     for name, step in steps.items():
         step = np.where(np.abs(step) < 1e-9 * size, 0, step)
-        everywhere = np.full(len(rows), name in settings)
-        causes.append(Cause(name, applies.get(name, everywhere | (np.nan_to_num(step) != 0).any(axis=0)), *step))
+        moved = (np.nan_to_num(step) != 0).any(axis=0) & (name != "population")
+        causes.append(Cause(name, applies.get(name, False) | moved | (name in settings), *step))
     return [cause for cause in causes if cause.applies.any()]
 
 
@@ -153,8 +149,13 @@ def written(state: State, field: Field, rows: Ints) -> NDArray[np.object_]:
         return f"{float(f'{field.shown_in.from_si(value):.4g}'):.12g} {field.unit}".strip()
 
     texts = np.array(list(map(text, distinct.tolist())), dtype=object)[which]
-    return np.where(
-        (origins <= Origin.ASSUMED) & ~np.isnan(values) & np.isnan(state.given[field.name][rows]),
-        texts + " (assumed)",
-        texts,
-    )
+    assumed = (origins <= Origin.ASSUMED) & ~np.isnan(values) & np.isnan(state.given[field.name][rows])
+    return np.where(assumed, "unknown" if field.name in averaged(state) else texts + " (assumed)", texts)
+
+
+def averaged(state: State) -> set[str]:
+    """The inputs whose default the rates do not take."""
+    return {each.input for each in state.results.quantitative.factors if (each.high > each.low).any()} | {
+        "wall_thickness",
+        "grade",
+    }

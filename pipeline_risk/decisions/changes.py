@@ -1,5 +1,6 @@
 """A what-if's changes. They are events that come before those of the study."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike as OsPath
@@ -16,6 +17,7 @@ from pipeline_risk_layers.files.tables import Table
 from pipeline_risk_layers.joining import id_text, whole_route
 from pipeline_risk_layers.problems import InputError, Notices, suggestion
 from pipeline_risk_layers.routes import Routes
+from pipeline_risk_layers.runs import Runs, aligned
 from pipeline_risk_layers.stretches import covered
 
 from ..inputs.event_headings import end_columns, route_column
@@ -25,17 +27,22 @@ from ..inputs.sources import Source
 from ..inputs.study import Study
 from ..models.columns import Origin
 from ..reading import Reading
+from ..scoring import Ground
+from .catalogue import factor_in, scaled
 
 Changes: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]] | PathLike | pd.DataFrame
 
 _EXAMPLE = '{"from_km": 2, "to_km": 3.5, "patrol": "daily"}'
 
 
-def with_changes(reading: Reading, changes: Changes) -> tuple[Reading, Notices]:
+def with_changes(ground: Ground, changes: Changes) -> tuple[Reading, Notices]:
     """A copy, and what there is to say of the changes. Where two dicts give the same input, the later wins."""
-    changed, notices = reading.copy(), Notices()
+    reading, notices = ground.reading, Notices()
+    changed = reading.copy()
     if isinstance(changes, str | OsPath | pd.DataFrame):
         table = read_event_table(changes, Request("changes", encoding=reading.study.encoding), notices)
+        # Our own CSV puts an apostrophe before text that a spreadsheet would take for a formula.
+        table = replace(table, rows=[(number, list(map(_unguarded, cells))) for number, cells in table.rows])
         sources = event_sources(table, changed.network, changed.parser, notices)
         record = {"name": table.name, "sha256": table.sha256, "rows": len(table.rows)}
     else:
@@ -43,7 +50,9 @@ def with_changes(reading: Reading, changes: Changes) -> tuple[Reading, Notices]:
         if not isinstance(rows, Sequence) or not all(isinstance(row, Mapping) for row in rows):
             raise InputError(f"changes must be a table, or one or more of the form {_EXAMPLE}.")
         sources = [
-            source for at, row in enumerate(rows) for source in _of_one(changed, row, f"change {at + 1}", notices)
+            source
+            for at, row in enumerate(rows)
+            for source in _of_one(ground, changed, row, f"change {at + 1}", notices)
         ]
         record = {"name": "the changes", "sha256": hash_bytes([repr(rows).encode()]), "rows": len(rows)}
     if not sources:
@@ -66,11 +75,15 @@ def with_changes(reading: Reading, changes: Changes) -> tuple[Reading, Notices]:
     return changed, notices
 
 
-def _of_one(reading: Reading, row: Mapping[str, Any], place: str, notices: Notices) -> list[Source]:
+def _unguarded(cell: object) -> object:
+    return re.sub(r"^'(?=\s*[=+\-@])", "", cell) if isinstance(cell, str) else cell
+
+
+def _of_one(ground: Ground, reading: Reading, row: Mapping[str, Any], place: str, notices: Notices) -> list[Source]:
     """With no from and to, it is for a whole route; and with no route either, for all of them."""
     header, cells, parser = list(map(str, row)), list(row.values()), reading.parser
     ends, route_at = end_columns(header, reading.network), route_column(header, reading.network.id_column)
-    values = {}
+    values: dict[str, Runs] = {}
     for at, (name, cell) in enumerate(zip(header, cells, strict=True)):
         if at in (route_at, *(end.at for end in ends)):
             continue
@@ -80,7 +93,8 @@ def _of_one(reading: Reading, row: Mapping[str, Any], place: str, notices: Notic
             raise InputError(f"{place}: {name} is an option, not an input, so it takes a new assessment.")
         field, unit = parser.field(name, place)
         try:
-            value = parser.parse(field, cell, unit)
+            factor = factor_in(field, cell)
+            value = factor or parser.parse(field, cell, unit)
             if np.isnan(value):
                 raise InputError("it needs a value, since a what-if cannot make an input unknown.")
             if field.name in values:
@@ -89,7 +103,12 @@ def _of_one(reading: Reading, row: Mapping[str, Any], place: str, notices: Notic
                 raise InputError(f"'{cell}' is not a known product. {hint}")
         except InputError as error:
             raise InputError(f"{place}, {name}: {error}") from None
-        values[field.name] = value
+        values[field.name] = Runs.constant(value)
+        if factor:
+            usual = ground.along(field.name)
+            values[field.name] = usual.with_values(scaled(field, usual.values, factor))
+            if np.isnan(usual.values).all():
+                raise InputError(f"{place}, {name}: it has no value yet, so a factor has nothing to multiply.")
     if not values:
         raise InputError(f"{place} names no input. Write it as in {_EXAMPLE}.")
 
@@ -104,8 +123,11 @@ def _of_one(reading: Reading, row: Mapping[str, Any], place: str, notices: Notic
         start, end = reading.routes.bounds[:-1][chosen], reading.routes.bounds[1:][chosen]
     if not len(start):
         raise InputError(f"{place} is for a route that the assessment leaves out.")
-    on = covered(start, end)
-    return [Source(name, Origin.EVENT, on.recoded(np.array([np.nan, value])), place) for name, value in values.items()]
+    starts, (on, *found) = aligned(covered(start, end), *values.values())
+    return [
+        Source(name, Origin.EVENT, Runs.of(starts, np.where(on == 1, value, np.nan)), place)
+        for name, value in zip(values, found, strict=True)
+    ]
 
 
 def _routes_named(routes: Routes, name: object, place: str) -> Bools:

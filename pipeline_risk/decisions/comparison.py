@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
@@ -11,22 +12,22 @@ from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Floats, Ints
 from pipeline_risk_layers.files.identity import PathLike
-from pipeline_risk_layers.problems import Notices, in_order, listing
+from pipeline_risk_layers.problems import Notice, Notices, in_order, listing
 
-from ..inputs.checks import distance
+from ..inputs.checks import Places, distance, report_overruled, warn_of_implausible
 from ..models.columns import Origin
+from ..reading import STALE
 from ..results.quantitative import per_yr
+from ..results.quantitative_notices import report_quantitative
 from ..results.records import records, significant, text_column, written_days
 from ..results.summary import FORMAT_VERSION
 from ..segmentation import SLIVER_M
 from ..surroundings.zones import is_regulated_gas
 from .aligning import Aligned, Side, align
-from .causes import Cause, State, causes_of, changed_inputs, results_differ, state_of, written
-from .files import Writers, decision_writers, write_decision
+from .causes import Cause, State, averaged, causes_of, changed_inputs, results_differ, state_of, written
+from .files import Writers, decision_writers
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
     from ..assessment import Assessment
 
 _LISTED = 25
@@ -60,7 +61,7 @@ def _column(name: str, values: Floats) -> Any:
 class Comparison:
     """The result of `compare`, or of a what-if. Its tables and `summary` are handed out as copies."""
 
-    def __init__(self, before: "Assessment", after: "Assessment", notices: Notices, inputs: list["Path"]) -> None:
+    def __init__(self, before: "Assessment", after: "Assessment", notices: Notices, inputs: list[Path]) -> None:
         self._before, self._after, self._inputs = before, after, inputs
         aligned = align(before._ground, after._ground, notices)
         states = state_of(aligned.before), state_of(aligned.after)
@@ -85,6 +86,8 @@ class Comparison:
             length_m,
             notices,
         )
+        for notice in _new_warnings(aligned, states):
+            notices.add(notice.level, notice.message)
         if not len(rows):
             notices.add("note", "Nothing differs, in any input or result.")
 
@@ -151,9 +154,9 @@ class Comparison:
     def _writers(self) -> Writers:
         return decision_writers("comparison", self._summary, self._stretches, {"causes": self._causes}, self._after)
 
-    def write(self, folder: PathLike) -> list["Path"]:
+    def write(self, folder: PathLike) -> list[Path]:
         """Write comparison.json, .geojson, .csv and .html, and comparison_causes.csv."""
-        return write_decision(folder, self._writers(), self._inputs, self._after)
+        return self._after._write(Path(folder), self._writers(), self._inputs)
 
 
 def _with_recount_named(causes: list[Cause], states: tuple[State, State], rows: Ints) -> list[Cause]:
@@ -241,6 +244,23 @@ def _by_input(causes: pd.DataFrame, length_m: Floats) -> list[dict[str, Any]]:
     return sorted(found, key=lambda cause: -abs(cause["loss_change_usd_per_yr"] or 0))
 
 
+def _new_warnings(aligned: Aligned, states: tuple[State, State]) -> list[Notice]:
+    """Those that the later inputs earn and the earlier did not, and any about a stored model."""
+    found, stale = [], list[Notice]()
+    for side, state in zip((aligned.before, aligned.after), states, strict=True):
+        reading, notices = side.ground.reading, Notices()
+        places = Places(reading.routes, np.append(side.start, side.end[-1]), side.end - side.start)
+        warn_of_implausible(state.inputs, places, notices)
+        report_quantitative(state.inputs, state.results.quantitative, state.model, places, notices)
+        report_overruled(reading.given, state.inputs, state.parser, places, notices)
+        # A setting that a change overrules is what was asked for.
+        found.append(
+            [each for each in notices if each.level == "warning" and not each.message.startswith("The setting")]
+        )
+        stale += reading.heard.get(STALE, [])
+    return stale + [Notice(each.level, f"Afterwards: {each.message}") for each in found[1] if each not in found[0]]
+
+
 def _report(
     states: tuple[State, State],
     changed: dict[str, Any],
@@ -250,9 +270,7 @@ def _report(
     notices: Notices,
 ) -> None:
     before, after = states
-    rated = {each.input for each in before.results.quantitative.factors if np.isnan(each.value).any()} | {
-        "wall_thickness"
-    }
+    rated = averaged(before)
     guessed = [
         n for n, rows in changed.items() if n in rated and (before.inputs.origins[n][rows] <= Origin.ASSUMED).any()
     ]

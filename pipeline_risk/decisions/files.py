@@ -1,6 +1,6 @@
 """The files of a comparison or a budget plan."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,9 +9,7 @@ import geopandas as gpd
 import orjson
 import pandas as pd
 
-from pipeline_risk_layers.files.identity import PathLike
-
-from ..results.folder import json_writer, write_all
+from ..results.folder import json_writer
 from ..results.formats.batches import rows
 from ..results.formats.delimited import csv_text
 from ..results.formats.geojson import feature
@@ -44,7 +42,3 @@ def decision_writers(
         **{f"{kind}_{name}.csv": partial(_write_csv, each) for name, each in more.items()},
         f"{kind}.html": lambda path: write_report(of._result(), path, {kind: summary}),
     }
-
-
-def write_decision(folder: PathLike, writers: Writers, inputs: Iterable[Path], of: "Assessment") -> list[Path]:
-    return write_all(Path(folder), writers, [*inputs, *of._ground.reading.study.paths()])

@@ -10,13 +10,15 @@ from ..inputs.completion import complete
 from ..inputs.filling import put
 from ..inputs.sources import gather
 from ..models.columns import Columns, Origin, taken
+from ..models.conversions import tidy
 from ..models.evaluation import evaluate_loss
 from ..models.quantitative.evaluation import kinds_of
 from ..scoring import Ground
 from ..segmentation import middles
-from .catalogue import Measure
+from .catalogue import Measure, scaled
 
-_MOST_SETS = 512
+_MOST_SETS = 4_096
+_MOST_ROWS = 1_000_000
 _MOST_CELLS = 30_000_000
 _ROWS_AT_ONCE = 20_000
 
@@ -32,6 +34,8 @@ class Options:
     """A year, by piece, with nothing done. NaN where there is none to weigh."""
     applies: Bools
     """By measure and piece. A measure is not applied where it would do harm, as where valves are closer already."""
+    impossible: Bools
+    """By measure and piece: where it would leave the pressure above MAOP, or no bore."""
     inputs: Columns
     """By piece, with nothing done."""
     most_at_once: int | None
@@ -52,9 +56,9 @@ def _sets(measures: list[Measure], most: int) -> tuple[list[int], int | None]:
     return sorted(found), None
 
 
-def options_of(ground: Ground, measures: list[Measure]) -> Options:
+def options_of(ground: Ground, edges: Floats, measures: list[Measure]) -> Options:
     """The density of people is held as it is, even under a measure that changes the impact radius."""
-    reading, edges = ground.reading, ground.cut().pieces
+    reading = ground.reading
     parser, model, places = reading.parser, reading.model.constants, middles(edges)
     given, radius = gather(ground.sources_on(edges)[0], places, parser), ground.radius_m.at(places)
 
@@ -74,13 +78,15 @@ def options_of(ground: Ground, measures: list[Measure]) -> Options:
         for at, measure in enumerate(measures):
             for change in measure.changes:
                 name = change.field.name
-                value = usual[name][rows] * change.value if change.is_relative else change.value
+                value = scaled(change.field, usual[name][rows], change.value) if change.is_relative else change.value
                 put(stacked, name, value, Origin.EVENT, (bits >> at & 1 == 1) & applies[at, rows] & ~np.isnan(value))
         # A measure may make an impossible pipe, which then has no loss and is not chosen.
         with np.errstate(all="ignore"):
             changed = completed(stacked, radius[first][rows])
             fixed, per_density = evaluate_loss(changed, model)
-        fixed = np.where(2 * changed["wall_thickness"] < changed["diameter"], fixed, np.nan)
+        overrun = tidy(changed["operating_pressure"] / changed["maop"])
+        possible = overrun <= np.maximum(tidy(usual["operating_pressure"] / usual["maop"]), 1)[rows]
+        fixed = np.where(possible & (2 * changed["wall_thickness"] < changed["diameter"]), fixed, np.nan)
         fixed, per_density = (each.reshape(len(sets), -1)[:, kind] for each in (fixed, per_density))
         return (fixed + per_density * inputs["population"]) * km
 
@@ -92,7 +98,9 @@ def options_of(ground: Ground, measures: list[Measure]) -> Options:
         [0, *(1 << at for at in range(len(measures)))], np.ones((len(measures), len(first)), bool)
     )
     applies = np.array([np.bincount(kind, after - loss * (1 + 1e-12)) <= 0 for after in alone])
-    sets, most_at_once = _sets(measures, min(_MOST_SETS, _MOST_CELLS // len(km)))
+    sets, most_at_once = _sets(measures, min(_MOST_SETS, _MOST_ROWS // len(first), _MOST_CELLS // len(km)))
     removed = loss - in_batches(sets, applies)
     removed[~(np.abs(removed) > 1e-10 * loss)] = 0
-    return Options(edges, np.array(sets), removed, loss, applies[:, kind], inputs, most_at_once)
+    return Options(
+        edges, np.array(sets), removed, loss, applies[:, kind], np.isnan(alone) & ~np.isnan(loss), inputs, most_at_once
+    )

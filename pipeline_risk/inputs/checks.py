@@ -56,9 +56,11 @@ class Places:
 
     routes: Routes
     edges: Floats
+    length_m: Floats | None = None
+    """Where the rows do not follow one another. The edges are then their starts, and one more."""
 
     def length(self, rows: Bools) -> str:
-        return distance(np.diff(self.edges)[rows].sum())
+        return distance((np.diff(self.edges) if self.length_m is None else self.length_m)[rows].sum())
 
     def __call__(self, rows: Bools) -> str:
         ids = [self.routes.ids[route] for route in np.unique(self.routes.route_at(self.edges[:-1][rows]))]

@@ -136,11 +136,13 @@ def _derive_population(inputs: Columns, model: Constants, impact_radius_m: Float
     """A given density has the class that a layer of that density would have."""
     rules, origin = model["surroundings"]["population"], inputs.origins["population"]
     widening = np.maximum(counting_radius_m(impact_radius_m, rules) / rules["class_radius_m"], 1) ** 2
-    found = steps_from(
-        1e6 * inputs["population"] * widening, rules["class_from_per_km2"], range(len(POPULATION_CLASSES))
-    )
-    put(inputs, "population_class", found, Origin.DERIVED, origin >= Origin.COLUMN)
-    fill(inputs, "population_class", found, Origin.DERIVED, origin == Origin.SETTING)
+    for name, density in (
+        ("population_class", inputs["population"] * widening),
+        ("density_class", inputs["population"]),
+    ):
+        found = steps_from(1e6 * density, rules["class_from_per_km2"], range(len(POPULATION_CLASSES)))
+        put(inputs, name, found, Origin.DERIVED, origin >= Origin.COLUMN)
+        fill(inputs, name, found, Origin.DERIVED, origin == Origin.SETTING)
     fill(inputs, "population", rules["unknown_per_km2"] / 1e6, Origin.ASSUMED)
 
 
@@ -154,19 +156,21 @@ def _derive_surroundings(inputs: Columns, parser: Parser, model: Constants) -> N
     def proposals(question: str, read: Callable[[Any], float]) -> list[tuple[Floats, Origins]]:
         """What each source of evidence proposes for a question, with the evidence's origin."""
 
+        # Harm reaches as far as the circle does, but only those who live nearby dig.
+        people = "density_class" if question == "activity" else "population_class"
+
         def proposed(table: Constants) -> float:
             return read(table[question]) if question in table else np.nan
 
         def by_class(name: str) -> Floats:
-            found = inputs.choice(name).map(
-                lambda label: proposed(rules[name][label]), proposed(rules[name]["unknown"])
-            )
+            table = rules["population_class" if name == people else name]
+            found = inputs.choice(name).map(lambda label: proposed(table[label]), proposed(table["unknown"]))
             # A class from buildings shows how built up a place is, so no other layer is missed for that.
             return np.where(counted & np.isnan(inputs[name]), np.nan, found) if question == "activity" else found
 
         return [
             (by_class("land_use"), origins["land_use"]),
-            (by_class("population_class"), np.maximum(origins["population"], origins["population_class"])),
+            (by_class(people), np.maximum(origins["population"], origins[people])),
             (by_class("location_class"), np.where(counted, origins["location_class"], origins["population_class"])),
             *((np.where(inputs.yes(n), proposed(rules["features"][n]), np.nan), origins[n]) for n in _FEATURES),
         ]

@@ -10,7 +10,10 @@ from pipeline_risk_layers.problems import suggestion
 from ..models.columns import Constants
 from ..models.quantitative.fitted import FAMILIES, THREATS
 
-_MAY_BE_0 = {"diameter", "pressure", "section", "release", "spread", "stress", "size", "usual_sensitive", "slope"}
+_MAY_BE_0 = {"diameter", "pressure", "section", "release", "stress", "size", "usual_sensitive", "slope"}
+_FRACTIONS = {"exposed_share", "share", "usual_stress", "usual_sensitive", "at_reference"}
+_POWERS = {"diameter", "pressure", "section", "release", "stress", "size", "slope", "per_m"}
+_STEEPEST = 20
 _ALL_MAY_BE_0 = (
     "records.rate",
     "records.diameter_exponent",
@@ -46,6 +49,14 @@ def quantitative_faults(model: Constants) -> Iterator[str]:
         is_share = (path.startswith("records.rupture") and name in THREATS) or name == "usual"
         if (is_share or (path.startswith("records.ignition") and name != "size")) and value >= 1:
             yield f"{path}.{name} is a fraction, and must be under 1."
+        is_fraction = path.endswith(("design_factor", "cp_class_share")) or name in _FRACTIONS
+        if is_fraction and value > 1:
+            yield f"{path}.{name} is a fraction, and must be 1 at most."
+        is_power = path.endswith("_exponent") or (name in _POWERS and not is_span)
+        if is_power and abs(value) > _STEEPEST:
+            yield f"{path}.{name} is a power, and must be {_STEEPEST} at most."
+    if model["quantitative"]["resistance"]["stress_per_e_fold"] < 1 / _STEEPEST:
+        yield f"quantitative.resistance.stress_per_e_fold must be {1 / _STEEPEST:g} at least."
     lines = model["quantitative"]["tolerability"]
     for lower, upper in (
         ("negligible_at_one", "intolerable_at_one"),

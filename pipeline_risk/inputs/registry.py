@@ -66,6 +66,8 @@ def _surroundings(model: Constants) -> list[Field]:
                 aliases=("population_density",),
                 otherwise=f"unknown; injuries are costed at {rules['population']['unknown_per_km2']}/km2"),
         choice("population_class", "Follows from the population", POPULATION_CLASSES, settable=False),
+        choice("density_class", "The same within a fixed 200 m, which digging follows", POPULATION_CLASSES,
+               settable=False),
         choice("land_use", "Land use", [name for name in rules["land_use"] if name != "unknown"], key=True,
                otherwise="unknown"),
         choice("soil_corrosivity", "A rating of the soil's attack on steel", ("low", "medium", "high"), key=True,

@@ -15,7 +15,7 @@ from pipeline_risk_layers.problems import InputError, listing, nearest, suggesti
 
 from ..models.columns import Constants
 from .dates import DayOrder, parse_date
-from .fields import Field
+from .fields import Field, flag
 from .registry import registry
 from .units import find_unit, unit_names
 
@@ -140,6 +140,10 @@ class Parser:
                 raise InputError(f"'{text}' is a code, not the name of a product.")
             return self.code(field.name, self._products.get(key(text), text))
         return self.code(field.name, self._several(field, text) if field.kind == "choices" else self._one(field, text))
+
+    def is_yes(self, name: str, value: object) -> bool:
+        """For a plain yes or no that is no input."""
+        return self._one(flag(name, ""), str(value).strip()) == "yes"
 
     def default(self, name: str) -> float:
         if name not in self._defaults:

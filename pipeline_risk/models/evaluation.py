@@ -51,7 +51,7 @@ def evaluate(inputs: Columns, model: Constants) -> Evaluation:
         costs_usd=costs,
         likelihood=line_likelihood(inputs, contents, component, result.area_m2, cost_usd, model["api581"]),
         scores=score(inputs, model, contents, result.injury_area_m2),
-        quantitative=quantitative(inputs, contents, result, model),
+        quantitative=quantitative(inputs, contents, component, result, model),
     )
 
 

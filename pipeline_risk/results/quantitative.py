@@ -13,6 +13,7 @@ from ..models.quantitative.evaluation import Quantitative
 from ..models.quantitative.fitted import THREATS
 from ..models.quantitative.losses import Hazard, individual_per_yr
 from ..models.quantitative.rates import PARTS
+from ..segmentation import middles
 from .scored import Scored
 from .workings import tidied, under
 
@@ -134,11 +135,15 @@ def uncertainty(scored: Scored) -> dict[str, Any]:
 
 
 def _around_the_peak(scored: Scored, usd: Floats) -> dict[str, Any]:
-    """The stretch where it is worth most for each km, as far as it stays worth half of that."""
-    routes, edges, peak = scored.reading.routes, scored.cut.pieces, int(np.argmax(usd >= usd.max() * (1 - 1e-9)))
+    """The stretch in the kilometre where it is worth most, as far as it stays worth half as much."""
+    routes, edges = scored.reading.routes, scored.cut.pieces
+    centres, sums, own = middles(edges), np.append(0, np.cumsum(usd * scored.length_m)), routes.route_at(edges[:-1])
+    start, end = np.maximum(centres - 500, routes.bounds[own]), np.minimum(centres + 500, routes.bounds[own + 1])
+    worth = np.minimum(usd, (np.interp(end, edges, sums) - np.interp(start, edges, sums)) / 1000)
+    peak = int(np.argmax(worth >= worth.max() * (1 - 1e-9)))
     route = routes.route_at(edges[peak : peak + 1])[0]
     first, last = np.searchsorted(edges, routes.bounds[route : route + 2])
-    ends = np.concatenate([[first - 1], first + np.flatnonzero(usd[first:last] < usd[peak] / 2), [last]])
+    ends = np.concatenate([[first - 1], first + np.flatnonzero(usd[first:last] < worth[peak] / 2), [last]])
     after = np.searchsorted(ends, peak)
     from_m, to_m = (edges[[ends[after - 1] + 1, ends[after]]] - routes.bounds[route]).round(3).tolist()
     segment_id = scored.segment_ids[scored.cut.segment_of[peak]]

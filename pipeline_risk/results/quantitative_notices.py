@@ -12,6 +12,7 @@ from ..models.products import is_liquid
 from ..models.quantitative.evaluation import Quantitative
 from ..surroundings.zones import is_regulated_gas
 
+_MOST_STRESS = 0.85
 _IN_THE_RECORDS = {
     "gas": ("natural_gas",),
     "liquid": (
@@ -41,6 +42,24 @@ def report_quantitative(
             "note",
             f"The incident records hold few or no lines of {products(borrowed)} in that state, so on "
             f"{places.length(borrowed)} rates, ignition and costs are those of the nearest family of products.",
+        )
+    if (unpriced := ~uncovered & np.isnan(found.loss_usd)).any():
+        notices.add(
+            "note",
+            f"API 581 has no consequence for {products(unpriced)}, so deaths and expected loss are null on "
+            f"{places.length(unpriced)}.",
+        )
+    highest_pa = np.maximum(inputs["maop"], inputs["operating_pressure"])
+    hoop = (
+        highest_pa
+        * inputs["diameter"]
+        / (2 * np.fmin(inputs["wall_thickness"], inputs["measured_wall"]) * inputs["smys"])
+    )
+    if (strained := ~uncovered & inputs.known("diameter", "wall_thickness", "smys") & (hoop > _MOST_STRESS)).any():
+        notices.add(
+            "warning",
+            f"The hoop stress is up to {hoop[strained].max():.0%} of SMYS on {places(strained)}, beyond the lines in "
+            "the incident records. The rates in real units are likely far too low there.",
         )
     located = (inputs["location_class"] + 1) * is_regulated_gas(inputs, model)
     over, estimated = over_design_factor(inputs, located, model), inputs.origins["location_class"] == Origin.DERIVED

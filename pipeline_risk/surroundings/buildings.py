@@ -26,8 +26,12 @@ from ..inputs.values import Parser
 from ..models.columns import Constants
 from .attached import Attached, fields_like, read_each
 
-_DWELLINGS = r"dwellings?|(dwelling_|housing_|res_?)?units|(building_)?flats|households"
+_DWELLINGS = (
+    r"(n(um|o|r)?_?)?(dwellings?|(dwelling_|housing_|res_?)?units(_?res)?|(building_)?flats|households)(_count)?"
+)
 _STOREYS = r"(num_?|building_)?(stor(ey|ie|y)s?|floors|levels)"
+_MOST_PARTS = 3
+"""An outline of more parts than this is several buildings that were merged. Ours."""
 _USES = r"building|(building_)?type|use"
 _ROAD_CLASSES = r"highway|f?class|road_class|functional_class|type"
 
@@ -59,8 +63,7 @@ def _among(layer: Vector, field: str, names: list[str]) -> Bools:
 def _answers(layer: Vector, field: str, parser: Parser) -> Floats:
     """1 for yes, 0 for no and NaN for neither."""
     codes, distinct = pd.factorize(layer.values(field).astype(object).map(lambda v: None if is_unknown(v) else str(v)))
-    # Any input that is a plain yes or no will do to read them.
-    found, refused = read_each(list(distinct), partial(parser.parse, parser.fields["road"]))
+    found, refused = read_each(list(distinct), partial(parser.is_yes, field))
     for value, _ in refused:
         rows = layer.called(np.flatnonzero(codes == list(distinct).index(value)))
         raise InputError(f"{layer.name}, {rows}: '{field}' must be yes or no, not '{value}'.")
@@ -71,10 +74,9 @@ def _only(layer: Vector, kept: Bools) -> Vector:
     return replace(layer, shapes=np.where(kept, layer.shapes, np.array(None)))
 
 
-def _owners(corridor: Corridor) -> tuple[Ints, Ints]:
-    """The building that each shape is part of, and each building's row. Every point is a building of its own."""
-    is_point = shapely.get_dimensions(corridor.shapes) == 0
-    names = np.where(is_point, -1 - np.arange(len(is_point)), corridor.feature)
+def _owners(corridor: Corridor, is_several: Bools) -> tuple[Ints, Ints]:
+    """The building that each shape is part of, and each building's row."""
+    names = np.where(is_several[corridor.feature], -1 - np.arange(len(corridor.feature)), corridor.feature)
     _, first, owner = np.unique(names, return_index=True, return_inverse=True)
     return owner, corridor.feature[first]
 
@@ -102,6 +104,14 @@ def attach_buildings(
     """Its measures are the class with and without cluster trimming, and the buildings in the circle."""
     layer, rules, fields = _features(given, "buildings"), model["us_rules"], dict[str, str]()
     dwellings = _numbers(layer, _DWELLINGS, "dwellings", fields, notices)
+    if "dwellings" not in fields:
+        notices.add("note", f"{layer.name} has no column 'dwellings', so a block of flats counts as one building.")
+    parts = shapely.get_num_geometries(layer.shapes)
+    if (is_several := parts > np.where(layer.dimensions == 0, 1, _MOST_PARTS)).any():
+        notices.add(
+            "repaired", f"{layer.name}: took each part as a building in {layer.called(np.flatnonzero(is_several))}."
+        )
+        dwellings = dwellings / np.where(is_several, parts, 1)
     if (offices := dwellings == 0).any():
         notices.add("note", f"{layer.name}: counted {counted(offices.sum(), 'building')} with no dwelling as one each.")
     weight = np.fmax(dwellings, 1)
@@ -118,7 +128,7 @@ def attach_buildings(
     spans = routes.spans(radius_m.starts)
     radius = np.nan_to_num(radius_m.at(spans.start))
     corridor = Corridor(layer, spans, np.maximum(radius, rules["class"]["unit_half_width_m"]), notices)
-    owner, row = _owners(corridor)
+    owner, row = _owners(corridor, is_several)
     start, end, shape = intervals_within(corridor, radius)
     start, end, building = once_each(start, end, owner[shape])
     measures = {"in_circle": Runs.total(start, end, weight[row][building])}
@@ -141,13 +151,13 @@ def _classes(
     """A place has the highest class of any mile that holds it. Trimmed, it must also be near one of its buildings."""
     limits, prevalent, (route, position, owner) = rules["class"], rules["prevalent"], passes
     mile = Window(routes, limits["unit_length_m"])
-    ends, (counts, buildings, towers) = aligned(
-        *(mile.total(*passes, w) for w in (weight, np.ones(len(tall)), tall.astype(float)))
+    ends, (whole_mile, counts, buildings, towers) = aligned(
+        mile.within_routes(), *(mile.total(*passes, w) for w in (weight, np.ones(len(tall)), tall.astype(float)))
     )
     tests = {
         2: counts >= limits["class_2_buildings"],
         3: counts >= limits["class_3_buildings"],
-        4: (towers > prevalent["share"] * buildings) & (counts >= prevalent["least_buildings"]),
+        4: (towers > prevalent["share"] * buildings) & (counts >= prevalent["least_buildings"]) & (whole_mile == 1),
     }
     zones = {number: mile.holding(Runs.of(ends, 1.0 * test)) for number, test in tests.items()}
     reach, first, last = limits["unit_half_width_m"], routes.bounds[route], routes.bounds[route + 1]

@@ -108,12 +108,13 @@ def attach_population(
             f"{layer.name} has no data for part of the impact circle along {distance(partial_m)}; "
             "only the people in the rest are counted there.",
         )
-    classes = {"population_class": _classes(routes, around, known, enough, rules)}
+    # Neither a location class nor digging may move with the pressure, so their circle is always the same.
+    usual = around if wide.values.max() <= rules["class_radius_m"] else count(Runs.constant(rules["class_radius_m"]))
+    counts = {"population_class": around, "density_class": usual}
+    classes = {name: _classes(routes, each, known, enough, rules) for name, each in counts.items()}
     record = attached(
         "population", layer.name, {"field": field, "kind": kind or "count"}, classes, known.known_m(routes.length_m)
     )
-    # A location class must not move with the pressure, so its circle is always the same.
-    usual = around if wide.values.max() <= rules["class_radius_m"] else count(Runs.constant(rules["class_radius_m"]))
     stations = np.unique(np.append(usual.people.positions, usual.covered.crossings(enough)))
     density = usual.people.at(middles(stations)) / (np.pi * rules["class_radius_m"] ** 2)
     density[usual.covered.at(middles(stations)) < enough] = np.nan

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
 from pipeline_risk_layers.arrays import Bools, Floats
 from pipeline_risk_layers.problems import Notices, counted
@@ -13,7 +14,7 @@ from pipeline_risk_layers.runs import Profile, Runs, aligned
 from pipeline_risk_layers.sliding import Window
 from pipeline_risk_layers.stretches import widened
 
-from ..inputs.checks import distance
+from ..inputs.checks import Places, distance
 from ..inputs.sources import Source
 from ..models.columns import Columns, Constants, Origin
 from ..models.products import product_value
@@ -25,6 +26,7 @@ from .population import Population
 
 BASES = ("given", "counted", "estimate")
 
+_DOUBTED = 3
 _UNKNOWN = Runs.constant(np.nan)
 
 
@@ -161,8 +163,11 @@ def find_zones(
         )
 
     by_class = along(inputs.choice("hca_method").among("1"))
+    # Under method 1 a small circle needs only the class, but it takes some layer to rule a site out.
     crowds = _combined(
-        lambda crowd, first, r, number: np.where((first == 1) & (r <= circle["method_1_over_m"]), 0 * number, crowd),
+        lambda crowd, first, r, number: np.where(
+            (first == 1) & (r <= circle["method_1_over_m"]), 0 * (number + (0 if "sites" in layers else crowd)), crowd
+        ),
         *(centres(circle["hca_buildings"]), by_class, radius_m, located),
     )
     hca = _combined(
@@ -188,6 +193,8 @@ def find_zones(
     circles = _combined(lambda r, crowd: crowd + 0 * r, radius_m, centres(circle["hca_buildings"]))
     basis = _combined(basis_of, located, told_here, by_layers, told, in_circle, circles)
     _report(routes, layers, basis, mca, rules, notices)
+    if people and "buildings" in layers:
+        _compare_with_people(routes, in_circle, people, rules, notices)
     names = " and ".join(f"{role} layer {layers[role].name}" for role in ("buildings", "sites") if role in layers)
     sources = [
         Source("location_class", origin, runs.with_values(runs.values - 1), label)
@@ -210,17 +217,42 @@ def _report(
             f"{rules['layers']['people_per_building']:g} people a building. The rules count buildings, so give a "
             "buildings layer.",
         )
+    if "sites" in layers:
+        notices.add("note", "Deaths are reckoned from the population, and leave out those who gather at the sites.")
+    elif not np.isnan(mca.values).all():
+        notices.add("note", "With no sites layer, location class and HCA leave out schools, hospitals and playgrounds.")
     if "buildings" not in layers:
         return
-    if len(routes.ids) > 1 and (short := int((np.diff(routes.bounds) < rules["class"]["unit_length_m"]).sum())):
+    if joints := _joints(routes):
         notices.add(
             "warning",
-            f"The sliding mile stops at a route's end, and is longer than {counted(short, 'route')}, whose class may "
-            "be too low. If they are parts of one line, join them with --route-id.",
+            f"The sliding mile and the consequence areas stop at a route's end, and {counted(joints, 'end')} here "
+            "touch another. The class near them may be too low. Join the parts of one line with --route-id.",
         )
-    if "sites" not in layers:
-        notices.add("note", "With no sites layer, location class and HCA leave out schools, hospitals and playgrounds.")
     if not ("roads" in layers and layers["roads"].measures) and not np.isnan(mca.values).all():
         notices.add(
             "note", "MCA leaves out highways, since no roads layer marks any by its class or in a column 'mca'."
+        )
+
+
+def _joints(routes: Routes) -> int:
+    """The route ends that lie within a metre or two of another."""
+    places = (routes.points(routes.bounds[:-1]), routes.points(routes.bounds[1:], ending=True))
+    ends = shapely.points(np.hstack(places).T)
+    first, second = shapely.STRtree(ends).query(ends, "dwithin", 2e-5)
+    return len(np.unique(first[first != second]))
+
+
+def _compare_with_people(
+    routes: Routes, in_circle: Runs, people: Population, rules: Constants, notices: Notices
+) -> None:
+    edges = np.union1d(routes.bounds, in_circle.starts[in_circle.starts < routes.length_m])
+    buildings, counted_people = in_circle.at(middles(edges)), people.people.at(middles(edges))
+    housed = buildings * rules["layers"]["people_per_building"]
+    if (missed := (buildings >= rules["circle"]["hca_buildings"]) & (housed > _DOUBTED * counted_people)).any():
+        notices.add(
+            "warning",
+            f"On {Places(routes, edges)(missed)}, the buildings in the circle would house over {_DOUBTED} times the "
+            "people that the population layer has there. Deaths and expected loss follow that layer, and may be "
+            "far too low.",
         )

@@ -20,7 +20,7 @@ _TOTALS = {
     "hca_m": "High consequence areas, m",
     "first_due": "First API 581 work is due",
 }
-_WITHOUT_VALUES = ("model", "precedence", "impact_circle")
+_WITHOUT_VALUES = ("model", "impact_circle")
 _REGIONS = {"intolerable": "ABOVE the upper line", "between": "between the lines", "negligible": "under both lines"}
 
 
@@ -136,7 +136,9 @@ def print_budget(plan: dict[str, Any], written: list[Path]) -> None:
         f"{dollars(plan['loss_before_usd_per_yr'])} a year.",
         style="bold",
     )
-    out.print(f"It is within {plan['gap']:.2%} of the most that any plan from this catalogue could remove.\n")
+    if plan["gap"] is not None:
+        out.print(f"It is within {plan['gap']:.2%} of the most that any plan from this catalogue could remove.")
+    out.print()
     rows = [
         (
             cell(row["rank"]),

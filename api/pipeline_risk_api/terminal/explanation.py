@@ -54,7 +54,8 @@ def print_explanation(explanation: dict[str, Any]) -> None:
     )
     if "total_df" in segment:
         out.print(
-            f"Total damage factor {show['total_df']}, so {show['pof_per_km_yr']} failures per km a year; cell "
+            f"Total damage factor {show['total_df']}, so {show['pof_per_km_yr']} failures per km a year (to rank by, "
+            f"and no forecast); cell "
             f"{show['matrix_cell']} ({show['matrix_risk']}). Not assessed: {segment['not_assessed'] or 'nothing'}.\n"
             f"Plan: {work_of(segment)}. Due {segment['inspect_by']}, set by the {segment['governing_target']} target."
         )
@@ -62,9 +63,9 @@ def print_explanation(explanation: dict[str, Any]) -> None:
         out.print(
             f"Location class {show['location_class']}, HCA {show['hca']}, MCA {show['mca']} ({show['class_basis']}). "
             f"Hoop stress {show['hoop_stress_ratio']} of SMYS; over the design factor: {show['over_design_factor']}.\n"
-            f"Per km a year: {show['failures_per_km_yr']} failures, {show['fatalities_per_km_yr']} deaths, and a "
-            f"loss of {show['expected_loss_usd_per_km_yr']} USD ({show['expected_loss_low_usd_per_km_yr']} to "
-            f"{show['expected_loss_high_usd_per_km_yr']})."
+            f"From the records, per km a year: {show['failures_per_km_yr']} failures, "
+            f"{show['fatalities_per_km_yr']} deaths, and a loss of {show['expected_loss_usd_per_km_yr']} USD "
+            f"({show['expected_loss_low_usd_per_km_yr']} to {show['expected_loss_high_usd_per_km_yr']})."
         )
     for piece in explanation["pieces"]:
         if (piece["from_m"], piece["to_m"]) != (segment["from_m"], segment["to_m"]):

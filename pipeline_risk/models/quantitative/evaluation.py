@@ -6,11 +6,12 @@ from pipeline_risk_layers.arrays import Floats, Ints
 
 from ..api581.consequence import Consequence
 from ..api581.fluids import Contents
+from ..api581.release import Component
 from ..columns import Columns, Constants, distinct_rows, taken
 from .factors import Factor
 from .line import line_of
 from .losses import Risk, risk_of
-from .ranges import Ranges, open_inputs, ranges_of
+from .ranges import Ranges, doubts_of, ranges_of
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,12 @@ def kinds_of(inputs: Columns) -> tuple[Ints, Ints]:
     return distinct_rows([*alike, *inputs.origins.values()])
 
 
-def quantitative(inputs: Columns, contents: Contents, leak: Consequence, model: Constants) -> Quantitative:
+def quantitative(
+    inputs: Columns, contents: Contents, component: Component, leak: Consequence, model: Constants
+) -> Quantitative:
     first, kind = kinds_of(inputs)
-    few = taken(inputs, first)
-    line = line_of(few, taken(contents, first), taken(leak, first), model)
-    ranges = ranges_of(line, open_inputs(few, line), kind, inputs["population"], model)
-    return Quantitative(kind, risk_of(line, model), line.factors, inputs["population"], ranges)
+    few, contents = taken(inputs, first), taken(contents, first)
+    line = line_of(few, contents, taken(leak, first), model)
+    risk, doubts = risk_of(line, model), doubts_of(few, line, contents, taken(component, first))
+    ranges = ranges_of(doubts, risk, kind, inputs["population"], model)
+    return Quantitative(kind, risk, line.factors, inputs["population"], ranges)

@@ -72,6 +72,12 @@ def usual_wall_m(size: Constants, records: Constants) -> Floats:
     return records["wall"]["mm"] / 1000 * np.exp(records["wall"]["diameter"] * size["diameter"])
 
 
+def usual_stress(pressure_pa: Floats, size: Constants, rules: Constants, records: Constants) -> Floats:
+    """Of a pipe whose wall is not known. It grows more slowly than p d, since such pipe is built stronger."""
+    fit, pressure = records["stress"], pressure_pa / 1e5 / rules["reference"]["pressure_bar"]
+    return fit["at_reference"] * pressure ** fit["pressure"] * np.exp(fit["diameter"] * size["diameter"])
+
+
 def rupture_share(pipe: Pipe, stress: Floats, threat: str, records: Constants) -> Floats:
     """log odds = logit(share) + b (stress - usual), with the hoop stress as a share of SMYS."""
     share, slope, usual = (pipe.by_group(records["rupture"], name) for name in (threat, "stress", "usual_stress"))
@@ -104,14 +110,3 @@ def median_cost_usd(pipe: Pipe, size: Constants, rupture: bool, release_m3: Floa
     powers = term("release") * np.log(release_m3) + term("diameter") * size["diameter"]
     median = pipe.by_family(lambda family: records["cost"][_group(family)][family])
     return median * term("rupture") ** rupture * (1 + (term("sensitive") - 1) * sensitive) * np.exp(powers)
-
-
-def cost_spread(pipe: Pipe, rupture: bool, records: Constants) -> Floats:
-    """The standard deviation of log cost, with that of the release that it follows from."""
-    power, own = (pipe.by_group(records["cost"], name) for name in ("release", "spread"))
-    return np.hypot(own, power * pipe.by_group(_release_tables(rupture, records), "spread"))
-
-
-def mean_of(median: Floats, spread: Floats) -> Floats:
-    """Of a lognormal distribution."""
-    return median * np.exp(spread**2 / 2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.arrays import Bools, Floats
 
 from ..api581.consequence import Consequence
 from ..api581.fluids import Contents, density_kg_m3
@@ -21,10 +21,12 @@ class Line:
     pipe: Pipe
     factors: tuple[Factor, ...]
     wall_m: Floats
-    """NaN where it was assumed."""
-    wall_over_usual: Floats
-    """What stands in for it there."""
+    """As built. NaN where it was assumed."""
+    read_m: Floats
+    """The latest reading, or NaN."""
     smys_pa: Floats
+    has_pressure: Bools
+    """Whether either pressure was given."""
     response: Floats
     """The factor on a release for detection and isolation."""
     circle_m: Floats
@@ -34,6 +36,11 @@ class Line:
     poisoned_m2: Floats
     """That from its toxic cloud or its burns, which need no ignition."""
     fatality_usd: Floats
+
+
+def rupture_areas_m2(leak: Consequence) -> dict[str, Floats]:
+    poisoned = np.maximum(leak.toxic_injury_m2[-1], leak.burn_injury_m2[-1])
+    return {"burnt_m2": leak.flammable_injury_m2[-1], "poisoned_m2": poisoned}
 
 
 def family_of(inputs: Columns, model: Constants) -> Floats:
@@ -46,7 +53,7 @@ def family_of(inputs: Columns, model: Constants) -> Floats:
 
 def _sensitive(inputs: Columns) -> Floats:
     """As the reports have it: class 3 or 4 for gas, and for a liquid a place where it could reach people or water."""
-    people, located = inputs.choice("population_class"), inputs.choice("location_class")
+    people, located = inputs.choice("density_class"), inputs.choice("location_class")
     built_up = inputs.choice("land_use").among("high_density", "residential", "commercial")
     town = people.among("suburban", "urban", "dense") | located.among("3", "4") | built_up
     fragile = inputs.yes("water_crossing") | inputs.yes("protected_area") | inputs.choice("land_use").among("wetland")
@@ -70,12 +77,14 @@ def line_of(inputs: Columns, contents: Contents, leak: Consequence, model: Const
             sensitive=_sensitive(inputs),
         ),
         factors=factors_of(inputs, model),
-        wall_m=np.where(inputs.known("wall_thickness"), inputs["wall_thickness"], inputs["measured_wall"]),
-        wall_over_usual=np.ones(len(held_m)),
-        smys_pa=inputs["smys"],
+        wall_m=np.where(inputs.known("wall_thickness"), inputs["wall_thickness"], np.nan),
+        read_m=inputs["measured_wall"],
+        smys_pa=np.where(
+            inputs.known("smys"), inputs["smys"], 1e6 * model["quantitative"]["resistance"]["usual_smys_mpa"]
+        ),
+        has_pressure=inputs.known("maop") | inputs.known("operating_pressure"),
         response=np.prod([inputs.looked_up(name, table) for name, table in response.items()], axis=0),
         circle_m=np.where(has_circle, impact_radius_m(inputs, model, leak.rupture_injury_area_m2), np.nan),
-        burnt_m2=leak.flammable_injury_m2[-1],
-        poisoned_m2=np.maximum(leak.toxic_injury_m2[-1], leak.burn_injury_m2[-1]),
+        **rupture_areas_m2(leak),
         fatality_usd=inputs["fatality_cost"],
     )

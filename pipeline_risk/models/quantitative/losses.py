@@ -87,7 +87,7 @@ def _outcome(line: Line, size: Constants, rupture: bool, per_km_yr: Floats, mode
     median = fitted.median_cost_usd(pipe, size, rupture, release, records)
     fire = 1 + (pipe.by_group(records["cost"], "ignited") - 1) * ignition
     prices = model["api581"]["costs"]["price_index"] / model["quantitative"]["reference"]["price_index"]
-    cost = fitted.mean_of(median, fitted.cost_spread(pipe, rupture, records)) * fire * prices
+    cost = median * pipe.by_family(records["mean_over_median"].get) * fire * prices
     return Outcome(per_km_yr, ignition, release, cost)
 
 

@@ -58,7 +58,6 @@ _TITLES = {
     "as_of": "Date of the assessment",
     "model": "Model file",
     "impact_circle": "People counted in the new circle",
-    "precedence": "Which source wins",
 }
 
 THREAT_TITLES = {

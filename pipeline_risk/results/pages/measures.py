@@ -132,7 +132,7 @@ MEASURES = {measure.name: measure for measure in (
     Measure("individual_risk_per_yr", "Individual risk", _REAL, "higher", (1e-7, 1e-6, 1e-5, 1e-4), "/yr rare"),
     Measure("location_class", "Location class", _RULES, names=("4", "3", "2", "", "1"),
             labels=("Class 4", "Class 3", "Class 2", "", "Class 1"), missing="Unknown"),
-    Measure("hca", "Consequence areas", _RULES, names=("hca", "", "mca", "", "neither"), missing="Unknown"),
+    Measure("hca", "HCA and MCA", _RULES, names=("hca", "", "mca", "", "neither"), missing="Unknown"),
     Measure("over_design_factor", "Stress against the design factor", _RULES, names=("true", "", "", "", "false"),
             labels=("Above it", "", "", "", "Within it"), missing="Unknown"),
     Measure("people_in_radius", "People in the impact circle", _NEAR, "higher", (1, 10, 50, 200), missing="Unknown"),

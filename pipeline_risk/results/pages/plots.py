@@ -58,9 +58,10 @@ def _path(x: _Axis, y: _Axis, xs: Sequence[float], ys: Sequence[float]) -> str:
     return "M" + "L".join(f"{a} {b}" for a, b in points) if points else ""
 
 
-def plot_societal(curve: Mapping[str, Any]) -> dict[str, Any]:
+def plot_societal(curve: Mapping[str, Any], one_route: bool) -> dict[str, Any]:
+    """The sum of a network would stand far above lines that are not for it."""
     deaths, most = curve["deaths"], max(curve["deaths"][-1], 100)
-    high = math.log10(max(curve["intolerable_at_one"], curve["per_yr"][0])) + 0.3
+    high = math.log10(max(curve["intolerable_at_one"], curve["per_yr" if one_route else "worst_km_per_yr"][0])) + 0.3
     x, y = _across(0, math.log10(most), True), _up(min(-9, math.log10(curve["worst_km_per_yr"][0]) - 2), high, True)
 
     def limit(name: str) -> str:
@@ -72,7 +73,7 @@ def plot_societal(curve: Mapping[str, Any]) -> dict[str, Any]:
         "x": [{"title": "N", "ticks": x.log_ticks()}],
         "lines": [
             ("risk", "Worst km", _path(x, y, deaths, curve["worst_km_per_yr"])),
-            ("planned", "All routes", _path(x, y, deaths, curve["per_yr"])),
+            *([("planned", "Whole route", _path(x, y, deaths, curve["per_yr"]))] if one_route else []),
             ("target", "Intolerable", limit("intolerable")),
             ("due", "Negligible", limit("negligible")),
         ],

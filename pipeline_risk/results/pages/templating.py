@@ -9,7 +9,7 @@ from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictU
 from markupsafe import Markup
 
 from pipeline_risk_layers.files.stations import written_stretch
-from pipeline_risk_layers.problems import counted
+from pipeline_risk_layers.problems import counted, listing
 
 from ..plan import techniques
 from ..properties import STATION_PROPERTIES
@@ -77,6 +77,7 @@ def environment(*loaders: BaseLoader) -> Environment:
         "assumption": _assumption,
         "bare": lambda value, unit, digits: _in_both(*(number(value * s.scale, digits) for s in UNITS[unit])),
         "both": both,
+        "cause_titles": lambda text: listing((title(each.partition(":")[0]) for each in text.split("; ") if each), 3),
         "change_to": change_to,
         "how_often": how_often,
         "signed_dollars": signed_dollars,

@@ -73,7 +73,7 @@ export function likelihood(facts, { overview, shown }) {
       "p",
       {},
       `The wall is ${facts.plan_basis === "measured" ? "put at" : "estimated, with no reading, at"} ${now}, and ${required} is required. `,
-      `Failures come to ${shown.quantity(facts.pof_per_km_yr, "/km/yr")}`,
+      `For ranking, and not as a forecast, API 581 puts failures at ${shown.quantity(facts.pof_per_km_yr, "/km/yr")}`,
       facts.matrix_cell ? `: cell ${facts.matrix_cell}, ${words(facts.matrix_risk)} risk.` : ".",
     ),
     facts.not_assessed && element("p", {}, `Not assessed, and so left out: ${words(facts.not_assessed)}.`),

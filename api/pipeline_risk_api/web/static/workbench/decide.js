@@ -119,12 +119,15 @@ answer(find("#budget"), () => {
   return [run, "budget", posted(terms)];
 });
 
-answer(find("#comparison"), () => [typed("#other"), `comparison/${run}`, {}]);
+answer(find("#comparison"), () => {
+  if (!typed("#other")) throw new Error("Choose an assessment to compare with.");
+  return [typed("#other"), `comparison/${run}`, {}];
+});
 
 // The map passes on its units and the selected segment. A stretch stays the same stretch in other units.
 const given = new URLSearchParams(location.hash.slice(1));
 let earlier = given.get("units") === "us" ? "us" : "metric";
-const shownAs = (km) => String(Number((km / KM_IN[units()]).toFixed(6)));
+const shownAs = (km) => String(Number((km / KM_IN[units()]).toFixed(4)));
 find(`#units [value=${earlier}]`).checked = true;
 find("#route").value = given.get("route") ?? "";
 for (const end of ["from", "to"]) find(`#${end}`).value = given.has(end) ? shownAs(given.get(end) / 1000) : "";
