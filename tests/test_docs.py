@@ -23,6 +23,7 @@ PRINTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.name)
 def test_the_notebook_runs_and_prints_its_known_figures(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)

@@ -115,6 +115,7 @@ LADDERS = {
 }
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_a_worse_input_never_improves_a_score(seed):
     """Each route differs from a random pipe in one input, which climbs its ladder."""
@@ -130,6 +131,7 @@ def test_a_worse_input_never_improves_a_score(seed):
         assert ladder.failure_probability_score.is_monotonic_increasing, name
 
 
+@pytest.mark.slow
 @given(seeds)
 @settings(max_examples=10)
 def test_a_higher_pressure_never_improves_a_score_beside_a_town(tmp_path_factory, seed):
@@ -175,7 +177,7 @@ def test_no_nan_or_infinity_reaches_a_file(tmp_path_factory, seed):
     notices = " ".join(notice["message"] for notice in assessment.summary["notices"])
     for product in segments["product"][segments.cof_usd.isna() | segments.risk_band.isna()]:
         assert f"'{product}'" in notices
-    for path in assessment.write(folder, "geojson,csv"):
+    for path in (each for each in assessment.write(folder, "geojson,csv") if each.suffix != ".npz"):
         if path.suffix != ".parquet":
             assert not {"NaN", "nan", "Infinity", "inf"} & set(
                 path.read_text().replace(",", " ").replace(":", " ").split()
@@ -211,6 +213,7 @@ def assessed(pipes, **options):
     return assess(route, set={"maop": None}, **options)
 
 
+@pytest.mark.slow
 @given(seeds)
 @settings(max_examples=6)
 def test_a_damage_factor_never_falls_with_age(seed):

@@ -12,6 +12,8 @@ from pyproj import Geod
 
 import pipeline_risk
 
+pytestmark = pytest.mark.slow
+
 GEOD = Geod(ellps="WGS84")
 TOWN, FIELD = ["residential", "high_density"], ["agriculture", "grassland", "forest"]
 

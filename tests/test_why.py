@@ -24,15 +24,16 @@ def said(assessment, chainage):
     return found
 
 
-def with_spot(set=None, model=None, **inputs):
+def with_spot(set=None, model=None, route=None, **inputs):
     """Fields, with something else from 400 to 500 m."""
     events = pd.DataFrame([{"route_id": "1", "from": 400, "to": 500, **inputs}])
-    return assess(set=FIELDS | (set or {}), events=events, model=model)
+    return assess(route, FIELDS | (set or {}), events=events, model=model)
 
 
 def test_a_town_is_worse_for_what_lies_near_and_for_the_digging():
     # Receptors: 10 + 10 + 0.8 in the town, and 5 + 0 + 0.6 in the fields.
-    words = said(with_spot(land_use="high_density", population="10000/km2"), 450)
+    # The typical segment is over a mile away, beyond the town's location class.
+    words = said(with_spot(route=frame(line(6000)), land_use="high_density", population="10000/km2"), 450)
     assert words["lead"][0].startswith("Here a leak would do more harm than on a typical segment")
     assert words["apart"] == [
         "More people, property or nature nearby, so a leak counts 3.7 times as much",

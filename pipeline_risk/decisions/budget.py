@@ -1,7 +1,6 @@
 """The measures and stretches that remove the most expected loss for a given sum."""
 
 import copy
-import heapq
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,24 +11,23 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pipeline_risk_layers.arrays import Floats, Ints, divide
+from pipeline_risk_layers.arrays import Ints
 from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.files.numbers import is_unknown
 from pipeline_risk_layers.problems import InputError, Notices, in_order, listing
-from pipeline_risk_layers.routes import Routes
-from pipeline_risk_layers.runs import differs
 
 from ..inputs.checks import distance
 from ..inputs.fields import measure
 from ..inputs.values import parse_quantity
 from ..reading import STALE
-from ..results.records import records, significant, text_column
+from ..results.records import records
 from ..results.summary import FORMAT_VERSION
-from ..segmentation import SLIVER_M, middles
-from .catalogue import Catalogue, Measure, dollars, read_catalogue, scaled
+from .budget_tables import change_table, item_table, runs_of
+from .catalogue import Catalogue, dollars, read_catalogue
 from .files import Writers, decision_writers
-from .options import Options, options_of
-from .solver import Problem, frontier, price_range, priced, solve
+from .market import Market, sections_of
+from .options import options_of
+from .solver import frontier, price_range, priced, solve
 
 if TYPE_CHECKING:
     from ..assessment import Assessment
@@ -40,9 +38,6 @@ _MOST_SECTIONS = 1_000_000
 _YEARS = measure("years", "", "years", "yr", 0.1, 100)
 _SECTION = measure("section_length", "", "length", "m", 10, 1e8)
 
-Item = tuple[int, int, int]
-"""A measure, its first piece, and the piece after its last."""
-
 
 def _number(name: str, value: object, read: Callable[[object], float]) -> float:
     try:
@@ -51,91 +46,6 @@ def _number(name: str, value: object, read: Callable[[object], float]) -> float:
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return number
-
-
-def _sections(routes: Routes, pieces: Floats, longest_m: float) -> tuple[Floats, Ints]:
-    """Each route is divided equally. Gives the pieces' edges with those cuts, and the section of each piece."""
-    route, offset = divide(np.diff(routes.bounds), longest_m)
-    starts = routes.bounds[route] + offset
-    after = np.searchsorted(pieces, starts).clip(1, len(pieces) - 1)
-    edges = np.union1d(pieces, starts[np.minimum(pieces[after] - starts, starts - pieces[after - 1]) >= SLIVER_M])
-    return edges, np.unique(np.searchsorted(starts, middles(edges)), return_inverse=True)[1]
-
-
-class _Market:
-    """The problem as the solver takes it, and its answer as measures on pieces."""
-
-    def __init__(self, options: Options, measures: list[Measure], section: Ints, years: float) -> None:
-        self.options, self.measures, self.section = options, measures, section
-        km = np.diff(options.edges) / 1000
-        section_km = np.bincount(section, km)
-        self.costs = [
-            np.round(
-                (each.usd_per_km + years * each.usd_per_km_yr) * (section_km if each.on_section else km)
-                + each.usd_each,
-                2,
-            )
-            for each in measures
-        ]
-        by_section = sum(1 << at for at, each in enumerate(measures) if each.on_section)
-        self.sets = options.sets[order := np.lexsort([options.sets, options.sets & by_section])]
-        groups, group = np.unique(self.sets & by_section, return_inverse=True)
-
-        def summed(sets: Ints, on_section: bool, units: int) -> Floats:
-            own = [at for at, each in enumerate(measures) if each.on_section == on_section]
-            return (sets[:, None] >> np.array(own, int) & 1) @ np.array([self.costs[at] for at in own]).reshape(
-                -1, units
-            )
-
-        piece_cost, section_cost = summed(self.sets, False, len(km)), summed(groups, True, len(section_km))
-        self.problem = Problem(options.removed_usd[order], piece_cost, group, section_cost, section)
-
-    def removed(self, bits: Ints, pieces: slice) -> Floats:
-        return self.options.removed_usd[np.searchsorted(self.options.sets, bits), np.arange(len(self.section))[pieces]]
-
-    def without_waste(self, bits: Ints) -> Ints:
-        """A solver is free to spend what is left on measures that add nothing."""
-        for at, each in enumerate(self.measures):
-            lost = self.removed(bits, slice(None)) - self.removed(bits & ~(1 << at), slice(None))
-            idle = (np.bincount(self.section, lost)[self.section] if each.on_section else lost) <= 0
-            bits = np.where(idle, bits & ~(1 << at), bits)
-        return bits
-
-    def cost(self, item: Item) -> float:
-        at, first, after = item
-        units = (
-            slice(self.section[first], self.section[after - 1] + 1)
-            if self.measures[at].on_section
-            else slice(first, after)
-        )
-        return float(self.costs[at][units].sum())
-
-    def ranked(self, items: list[Item]) -> list[tuple[Item, float]]:
-        """Each with what it adds to those before it, the best for its money first."""
-        bits = np.zeros(len(self.section), np.int64)
-
-        def entry(item: Item) -> tuple[float, Item, float]:
-            at, pieces = item[0], slice(*item[1:])
-            adds = float((self.removed(bits[pieces] | 1 << at, pieces) - self.removed(bits[pieces], pieces)).sum())
-            return -float(f"{adds / max(self.cost(item), 1e-3):.9g}"), item, adds
-
-        waiting, found = sorted(map(entry, items)), []
-        while waiting:
-            fresh = entry(heapq.heappop(waiting)[1])
-            if waiting and fresh > waiting[0]:
-                heapq.heappush(waiting, fresh)
-                continue
-            _, (at, first, after), adds = fresh
-            bits[first:after] |= 1 << at
-            found.append(((at, first, after), adds))
-        return found
-
-
-def _runs(holds: Any, breaks: Any) -> list[tuple[int, int]]:
-    """The first piece and the one after the last, of each run on which something holds without a break."""
-    starts = np.flatnonzero(np.append(True, breaks | (holds[1:] != holds[:-1])))
-    ends = np.append(starts[1:], len(holds))
-    return list(zip(starts[holds[starts]].tolist(), ends[holds[starts]].tolist(), strict=True))
 
 
 class BudgetPlan:
@@ -152,18 +62,18 @@ class BudgetPlan:
         measures, routes = read_catalogue(catalogue, ground.reading.parser, notices), ground.reading.routes
         if routes.length_m / section_m > _MOST_SECTIONS:
             raise InputError(f"section_length: {section_m:g} m would make over {_MOST_SECTIONS:,} sections. Raise it.")
-        edges, section = _sections(routes, ground.cut().pieces, section_m)
+        edges, section = sections_of(routes, ground.cut().pieces, section_m)
         options = options_of(ground, edges, measures)
         notices.extend(ground.reading.heard.get(STALE, []))
         if np.isnan(options.loss_usd).all():
             raise InputError("No part of this assessment has an expected loss to remove. Its notices say why.")
-        market = _Market(options, measures, section, years)
+        market = Market(options, measures, section, years)
         rows, bound = solve(market.problem, budget_usd)
         bits = market.without_waste(market.sets[rows])
-        breaks = np.diff(routes.route_at(options.edges[:-1])) != 0
-        items = [(at, *run) for at in range(len(measures)) for run in _runs(bits >> at & 1 == 1, breaks)]
-        self._items = _item_table(market, routes, market.ranked(items), years)
-        self._changes = _change_table(options, measures, routes, bits, breaks)
+        breaks = np.isin(edges[1:-1], np.append(routes.bounds, routes.seams))
+        items = [(at, *run) for at in range(len(measures)) for run in runs_of(bits >> at & 1 == 1, breaks)]
+        self._items = item_table(market, routes, market.ranked(items), years)
+        self._changes = change_table(options, measures, routes, bits, breaks)
 
         spent, removed = sum(map(market.cost, items)), float(market.removed(bits, slice(None)).sum())
         most_usd, most = market.problem.totals(priced(market.problem, price_range(market.problem)[0]).rows)
@@ -247,57 +157,7 @@ def _short(value: float) -> float:
     return float(f"{value:.9g}")
 
 
-def _places(routes: Routes, start: Floats, end: Floats) -> tuple[pd.Series, Floats, Floats]:
-    route = routes.route_at(start)
-    return (
-        text_column(np.array(routes.ids, dtype=object)[route]),
-        start - routes.bounds[route],
-        end - routes.bounds[route],
-    )
-
-
-def _item_table(market: _Market, routes: Routes, ranked: list[tuple[Item, float]], years: float) -> gpd.GeoDataFrame:
-    which, first, after = np.array([item for item, _ in ranked], np.int64).reshape(-1, 3).T
-    cost, removed = np.array([market.cost(item) for item, _ in ranked]), np.array([adds for _, adds in ranked])
-    start, end = market.options.edges[first], market.options.edges[after]
-    route_id, from_m, to_m = _places(routes, start, end)
-    columns = {
-        "rank": np.arange(len(ranked)) + 1,
-        "measure": text_column([market.measures[at].name for at in which]),
-        "route_id": route_id,
-        "from_m": from_m.round(3),
-        "to_m": to_m.round(3),
-        "length_m": (end - start).round(3),
-        "cost_usd": cost.round(2),
-        "removed_usd_per_yr": significant(removed, 9),
-        "return_per_usd": significant(years * removed / np.where(cost > 0, cost, np.nan), 4),
-        "total_cost_usd": cost.cumsum().round(2),
-        "total_removed_usd_per_yr": significant(removed.cumsum(), 9),
-        "placeholder": np.array([market.measures[at].placeholder for at in which], bool),
-    }
-    return gpd.GeoDataFrame(columns, geometry=routes.lines(start, end) if ranked else [], crs="EPSG:4326")
-
-
-def _change_table(options: Options, measures: list[Measure], routes: Routes, bits: Ints, breaks: Any) -> pd.DataFrame:
-    runs, values = [], []
-    for at, each in enumerate(measures):
-        relative = {
-            c.field.name: scaled(c.field, options.inputs[c.field.name], c.value) for c in each.changes if c.is_relative
-        }
-        steps = np.any([breaks, *(differs(value[1:], value[:-1]) for value in relative.values())], axis=0)
-        for first, after in _runs((bits >> at & 1 == 1) & options.applies[at], steps):
-            row = {change.field.name: change.text for change in each.changes if not change.is_relative}
-            for field in (change.field for change in each.changes if change.is_relative):
-                if not np.isnan(value := relative[field.name][first]):
-                    row[field.name] = f"{field.shown_in.from_si(value):.12g} {field.unit}".strip()
-            runs.append((first, after))
-            values.append(row)
-    route_id, from_m, to_m = _places(routes, *options.edges[np.array(runs, np.int64).reshape(-1, 2).T])
-    places = pd.DataFrame({"route_id": route_id, "from_distance_m": from_m.round(6), "to_distance_m": to_m.round(6)})
-    return pd.concat([places, pd.DataFrame(values)], axis=1)
-
-
-def _report(market: _Market, bits: Ints, spent: float, returned: float, most: float, notices: Notices) -> None:
+def _report(market: Market, bits: Ints, spent: float, returned: float, most: float, notices: Notices) -> None:
     options, length_m = market.options, np.diff(market.options.edges)
     if names := [each.name for each in market.measures if each.placeholder]:
         notices.add(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pipeline_risk_layers.arrays import Bools, Floats, Ints
 from pipeline_risk_layers.runs import differs
 
-from ..inputs.completion import complete
+from ..inputs.completion import completed
 from ..inputs.fields import Field
 from ..inputs.sources import gather
 from ..inputs.values import Parser
@@ -48,18 +48,12 @@ class Cause:
     score: Floats
 
 
-def _completed(given: Columns, parser: Parser, model: Constants, radius_m: Floats) -> Columns:
-    inputs = Columns(dict(given.values), dict(given.origins), parser.labels, parser.as_of.toordinal())
-    complete(inputs, parser, model, radius_m)
-    return inputs
-
-
 def state_of(side: Side) -> State:
     ground, places = side.ground, (side.start + side.end) / 2
     parser, model = ground.reading.parser.copy(), ground.reading.model.constants
     edges = np.union1d(ground.reading.routes.bounds, np.append(side.start, side.end))
     given, radius = gather(ground.sources_on(edges)[0], places, parser), ground.radius_m.at(places)
-    inputs = _completed(given, parser, model, radius)
+    inputs = completed(given, parser, model, radius)
     return State(parser, model, radius, given, inputs, evaluate(inputs, model))
 
 
@@ -106,7 +100,7 @@ def causes_of(before: State, after: State, changed: dict[str, Bools], rows: Ints
         origins = first.origins | {name: last.origins[name] for name in swapped}
         # A state between the two need not be a possible pipe.
         with np.errstate(all="ignore"):
-            inputs = _completed(replace(first, values=values, origins=origins), parser, after.model, radius)
+            inputs = completed(replace(first, values=values, origins=origins), parser, after.model, radius)
             risk, scores = evaluate_risk(inputs, after.model)
             return np.array([risk.loss_usd(inputs["population"]), scores.relative_risk_score])
 

@@ -12,19 +12,17 @@ from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Floats, Ints
 from pipeline_risk_layers.files.identity import PathLike
-from pipeline_risk_layers.problems import Notice, Notices, in_order, listing
+from pipeline_risk_layers.problems import Notices, in_order
 
-from ..inputs.checks import Places, distance, report_overruled, warn_of_implausible
 from ..models.columns import Origin
-from ..reading import STALE
 from ..results.quantitative import per_yr
-from ..results.quantitative_notices import report_quantitative
 from ..results.records import records, significant, text_column, written_days
 from ..results.summary import FORMAT_VERSION
 from ..segmentation import SLIVER_M
 from ..surroundings.zones import is_regulated_gas
 from .aligning import Aligned, Side, align
-from .causes import Cause, State, averaged, causes_of, changed_inputs, results_differ, state_of, written
+from .causes import Cause, State, causes_of, changed_inputs, results_differ, state_of, written
+from .doubts import new_warnings, report_doubts
 from .files import Writers, decision_writers
 
 if TYPE_CHECKING:
@@ -78,7 +76,7 @@ class Comparison:
             causes = _with_recount_named(causes, states, rows)
         self._causes = _cause_table(causes, states, rows, length_m[rows])
         self._stretches = _stretch_table(aligned, rows, old, new, saved[rows], self._causes)
-        _report(
+        report_doubts(
             states,
             changed,
             both,
@@ -86,7 +84,7 @@ class Comparison:
             length_m,
             notices,
         )
-        for notice in _new_warnings(aligned, states):
+        for notice in new_warnings(aligned, states):
             notices.add(notice.level, notice.message)
         if not len(rows):
             notices.add("note", "Nothing differs, in any input or result.")
@@ -242,51 +240,3 @@ def _by_input(causes: pd.DataFrame, length_m: Floats) -> list[dict[str, Any]]:
         for loss in [own["loss_change_usd_per_yr"]]
     ]
     return sorted(found, key=lambda cause: -abs(cause["loss_change_usd_per_yr"] or 0))
-
-
-def _new_warnings(aligned: Aligned, states: tuple[State, State]) -> list[Notice]:
-    """Those that the later inputs earn and the earlier did not, and any about a stored model."""
-    found, stale = [], list[Notice]()
-    for side, state in zip((aligned.before, aligned.after), states, strict=True):
-        reading, notices = side.ground.reading, Notices()
-        places = Places(reading.routes, np.append(side.start, side.end[-1]), side.end - side.start)
-        warn_of_implausible(state.inputs, places, notices)
-        report_quantitative(state.inputs, state.results.quantitative, state.model, places, notices)
-        report_overruled(reading.given, state.inputs, state.parser, places, notices)
-        # A setting that a change overrules is what was asked for.
-        found.append(
-            [each for each in notices if each.level == "warning" and not each.message.startswith("The setting")]
-        )
-        stale += reading.heard.get(STALE, [])
-    return stale + [Notice(each.level, f"Afterwards: {each.message}") for each in found[1] if each not in found[0]]
-
-
-def _report(
-    states: tuple[State, State],
-    changed: dict[str, Any],
-    both: dict[str, Any],
-    neither: Any,
-    length_m: Floats,
-    notices: Notices,
-) -> None:
-    before, after = states
-    rated = averaged(before)
-    guessed = [
-        n for n, rows in changed.items() if n in rated and (before.inputs.origins[n][rows] <= Origin.ASSUMED).any()
-    ]
-    if guessed:
-        notices.add(
-            "note",
-            f"Not known before: {listing(guessed)}. The rates count an unknown input as average, so the change is from "
-            "the average line and not from the index's cautious default.",
-        )
-    lost = ~both["expected_loss_usd_per_km_yr"]
-    if lost.any():
-        notices.add(
-            "note" if (lost == neither).all() else "warning",
-            f"The totals leave out {distance(length_m[lost].sum())} that has no expected loss on one side or both.",
-        )
-    kept = {name: after.inputs[name] == after.given[name] for name in changed}
-    for name, rows in changed.items():
-        if (overruled := rows & ~kept[name] & (after.given.origins[name] == Origin.EVENT)).any():
-            notices.add("warning", f"Other evidence overrules the new {name} on {distance(length_m[overruled].sum())}.")

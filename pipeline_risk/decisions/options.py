@@ -1,12 +1,12 @@
 """What each set of measures would remove on each piece. Sets are scored whole, so an overlap counts once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints
 
-from ..inputs.completion import complete
+from ..inputs.completion import completed
 from ..inputs.filling import put
 from ..inputs.sources import gather
 from ..models.columns import Columns, Origin, taken
@@ -62,12 +62,7 @@ def options_of(ground: Ground, edges: Floats, measures: list[Measure]) -> Option
     parser, model, places = reading.parser, reading.model.constants, middles(edges)
     given, radius = gather(ground.sources_on(edges)[0], places, parser), ground.radius_m.at(places)
 
-    def completed(columns: Columns, radius_m: Floats) -> Columns:
-        inputs = replace(columns, values=dict(columns.values), origins=dict(columns.origins))
-        complete(inputs, parser, model, radius_m)
-        return inputs
-
-    inputs = completed(given, radius)
+    inputs = completed(given, parser, model, radius)
     first, kind = kinds_of(inputs)
     few, usual, km = taken(given, first), taken(inputs, first), np.diff(edges) / 1000
 
@@ -82,7 +77,7 @@ def options_of(ground: Ground, edges: Floats, measures: list[Measure]) -> Option
                 put(stacked, name, value, Origin.EVENT, (bits >> at & 1 == 1) & applies[at, rows] & ~np.isnan(value))
         # A measure may make an impossible pipe, which then has no loss and is not chosen.
         with np.errstate(all="ignore"):
-            changed = completed(stacked, radius[first][rows])
+            changed = completed(stacked, parser, model, radius[first][rows])
             fixed, per_density = evaluate_loss(changed, model)
         overrun = tidy(changed["operating_pressure"] / changed["maop"])
         possible = overrun <= np.maximum(tidy(usual["operating_pressure"] / usual["maop"]), 1)[rows]

@@ -39,6 +39,13 @@ def complete(inputs: Columns, parser: Parser, model: Constants, impact_radius_m:
     _forget_unused(inputs, parser)
 
 
+def completed(given: Columns, parser: Parser, model: Constants, impact_radius_m: Floats) -> Columns:
+    """The same as a copy, on the parser's date."""
+    inputs = Columns(dict(given.values), dict(given.origins), parser.labels, parser.as_of.toordinal())
+    complete(inputs, parser, model, impact_radius_m)
+    return inputs
+
+
 def _worst(
     inputs: Columns, parser: Parser, model: Constants, name: str, proposals: list[tuple[Floats, Origins]]
 ) -> None:

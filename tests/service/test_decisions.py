@@ -115,7 +115,7 @@ def test_from_the_map_to_a_what_if_and_a_plan(server, run, ours, browser):
         page.click("#budget .primary")
         first = page.locator("#budget .ranked tbody tr").first
         expect(first.locator("th")).to_have_text(HOSTILE)
-        expect(first.locator("td").nth(3)).to_have_text("$3k")
+        expect(first.locator("td").nth(3)).to_have_text("$5k")  # 100 x 3 km x 10 years, and 2,000
         with page.expect_download() as saving:
             page.click("#budget [data-download$=html]")
         assert "The best use of a budget" in saving.value.path().read_text()

@@ -217,6 +217,7 @@ def test_names_that_cannot_stand_in_a_url_get_ids_of_their_own(server):
     assert "{{7*7}} &lt;/script&gt;&lt;b&gt;" in page
 
 
+@pytest.mark.slow
 def test_every_link_leads_to_the_type_that_it_promises(server, network):
     one = f"/collections/{network}/items/007-S3"
     for url in ("/", f"/collections/{network}", one, f"/assessments/{network}"):

@@ -120,6 +120,7 @@ def test_owslib(server, network, expected):
     assert [each["properties"]["risk_rank"] for each in worst["features"]] == [3, 2, 1]
 
 
+@pytest.mark.slow
 def test_qgis(server, network, expected, tmp_path):
     (tmp_path / "download.gpkg").write_bytes(server.get(f"/assessments/{network}/segments.gpkg").content)
     served, downloaded = qgis(

@@ -178,6 +178,7 @@ def test_a_bad_layer_is_refused(server, fields, cause):
     refusal(server.get("/layers/bad"), 404)
 
 
+@pytest.mark.slow
 def test_a_registered_layer_is_read_in_place_and_must_not_change(server, tmp_path):
     path = raster(tmp_path / "soil.tif", np.full((10, 10), 3.5), -500, 500, 200)
     added = operate(server.data_dir, "layer", "add", "national", path, "--soil-field", "ph=1")
