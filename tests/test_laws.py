@@ -13,6 +13,8 @@ from pipeline_risk.inputs.model_file import built_in_constants
 from pipeline_risk.inputs.values import Parser
 from scenes import assess, frame, line, raster, strip
 
+pytestmark = pytest.mark.slow
+
 MODEL = built_in_constants()
 FIELDS = Parser(MODEL, date(2026, 1, 1)).fields
 seeds = st.integers(0, 2**32 - 1)
@@ -60,7 +62,6 @@ def totals(assessment):
     }
 
 
-@pytest.mark.slow
 @given(seeds, st.floats(5, 3000), st.sampled_from([4326, 3857, 32631, 3035]))
 def test_recutting_reversing_and_reprojecting_change_no_total(tmp_path_factory, seed, length, crs):
     route, options = world(seed, tmp_path_factory.mktemp("world"))
@@ -115,7 +116,6 @@ LADDERS = {
 }
 
 
-@pytest.mark.slow
 @given(seeds)
 def test_a_worse_input_never_improves_a_score(seed):
     """Each route differs from a random pipe in one input, which climbs its ladder."""
@@ -131,7 +131,6 @@ def test_a_worse_input_never_improves_a_score(seed):
         assert ladder.failure_probability_score.is_monotonic_increasing, name
 
 
-@pytest.mark.slow
 @given(seeds)
 @settings(max_examples=10)
 def test_a_higher_pressure_never_improves_a_score_beside_a_town(tmp_path_factory, seed):
@@ -147,7 +146,6 @@ def test_a_higher_pressure_never_improves_a_score_beside_a_town(tmp_path_factory
     assert not (np.diff(scores, axis=0) > 0).any()
 
 
-@pytest.mark.slow
 @given(seeds)
 def test_no_nan_or_infinity_reaches_a_file(tmp_path_factory, seed):
     """Every product, with each number at an end of its range or anywhere between."""
@@ -213,7 +211,6 @@ def assessed(pipes, **options):
     return assess(route, set={"maop": None}, **options)
 
 
-@pytest.mark.slow
 @given(seeds)
 @settings(max_examples=6)
 def test_a_damage_factor_never_falls_with_age(seed):

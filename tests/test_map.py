@@ -8,6 +8,8 @@ from browsing import HOSTILE, colour_at, on_map, settled, watched
 from pipeline_risk.results.pages import saved_map
 from scenes import assess, frame, line, strip
 
+pytestmark = pytest.mark.slow
+
 # A 20 m town in 5 km of empty fields.
 FIELDS = {"land_use": "agriculture", "population": "0/km2"}
 TOWN = pd.DataFrame({"route_id": ["1"], "from": [2490], "to": [2510], "land_use": ["high_density"]})

@@ -9,6 +9,8 @@ from browsing import HOSTILE, watched
 from pipeline_risk.results.pages.measures import COLOURS
 from scenes import assess, frame, line, strip
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def show(browser, tmp_path):

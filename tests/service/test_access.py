@@ -6,6 +6,8 @@ import pytest
 
 from serving import Server, link, operate, refusal
 
+pytestmark = pytest.mark.slow
+
 HTML = {"accept": "text/html"}
 
 
@@ -73,7 +75,6 @@ def test_it_will_not_be_reachable_from_elsewhere_without_a_token(tmp_path, setti
     assert "(as risk.test), and it has no access token" in done.stderr
 
 
-@pytest.mark.slow
 def test_a_first_token_closes_a_running_server_and_revoking_it_does_not_reopen_it(tmp_path):
     with Server(tmp_path / "data") as server:
         assert server.get("/assessments").status_code == 200

@@ -19,6 +19,8 @@ from pipeline_risk_api.jobs import landlock
 from scenes import frame, line, raster
 from serving import environment, form, geojson, refusal, saved, upload, zipped
 
+pytestmark = pytest.mark.slow
+
 KML = """<kml xmlns="http://www.opengis.net/kml/2.2"><Document>
 <NetworkLink><Link><href>{}</href></Link></NetworkLink>
 <Placemark><LineString><coordinates>5,50 5.01,50</coordinates></LineString></Placemark></Document></kml>"""

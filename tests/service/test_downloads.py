@@ -14,6 +14,8 @@ import pytest
 from scenes import with_types_of_empty_columns
 from serving import refusal
 
+pytestmark = pytest.mark.slow
+
 PLAIN = {"accept-encoding": "identity"}
 ROUTES = ["map", *(f"segments.{kind}" for kind in ("geojson", "csv", "xlsx", "gpkg", "parquet", "kmz", "shp.zip"))]
 

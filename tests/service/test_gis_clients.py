@@ -15,6 +15,8 @@ from owslib.ogcapi.features import Features
 from scenes import assess, frame, line, unavailable
 from serving import PATIENCE_S, Server, geojson, link, operate, refusal
 
+pytestmark = pytest.mark.slow
+
 NAME = "Réseau nord"
 
 
@@ -120,7 +122,6 @@ def test_owslib(server, network, expected):
     assert [each["properties"]["risk_rank"] for each in worst["features"]] == [3, 2, 1]
 
 
-@pytest.mark.slow
 def test_qgis(server, network, expected, tmp_path):
     (tmp_path / "download.gpkg").write_bytes(server.get(f"/assessments/{network}/segments.gpkg").content)
     served, downloaded = qgis(
@@ -143,7 +144,6 @@ def test_qgis_finds_the_style_that_the_command_writes_beside_a_geopackage(tmp_pa
     }
 
 
-@pytest.mark.slow
 def test_qgis_sends_a_token_in_the_address_or_as_a_password(guarded, tmp_path):
     url, token = guarded
     sources = [f"url='{url}'", f"url='{url}/?api_key={token}'", f"url='{url}' user='gis' password='{token}'"]

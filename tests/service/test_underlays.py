@@ -13,6 +13,8 @@ from pipeline_risk.results.pages.glossary import SURROUNDINGS
 from scenes import PLANE, frame, raster, strip
 from serving import refusal, saved, upload
 
+pytestmark = pytest.mark.slow
+
 MERCATOR = Transformer.from_crs(PLANE, 3857, always_xy=True)
 WORLD_M = 2 * np.pi * 6_378_137
 

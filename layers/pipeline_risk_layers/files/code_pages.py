@@ -38,7 +38,7 @@ def code_page(samples: Iterable[bytes], name: str, given: str | None, notices: N
     notices.add(
         "repaired" if found == _WESTERN else "warning",
         f"{name} is not UTF-8, and was read as {found}, giving text such as '{example}'. "
-        "If that is wrong, name its code page with --encoding.",
+        "If that is wrong, save it as UTF-8, or name its code page with --encoding where the command has that.",
     )
     return found
 
