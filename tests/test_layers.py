@@ -75,7 +75,12 @@ def test_a_huge_raster_is_read_only_near_the_route(tmp_path, monkeypatch):
     with rasterio.open(path, "w", "GTiff", 40_000, 40_000, 1, **profile) as file:
         file.write(np.full((200, 300), 41, "uint8"), 1, window=((19_900, 20_100), (19_900, 20_200)))
     cells, read = [], Raster.read
-    monkeypatch.setattr(Raster, "read", lambda r, band, w: cells.append(w.width * w.height) or read(r, band, w))
+
+    def counted(raster, band, windows):
+        cells.extend(window.width * window.height for window in windows)
+        return read(raster, band, windows)
+
+    monkeypatch.setattr(Raster, "read", counted)
     assessment = assess(land_use=path, land_use_scheme="nlcd", population=path, population_kind="density")
     assert (at(assessment, 0).land_use, round(at(assessment, 0).population_per_km2)) == ("forest", 41)
     assert 0 < sum(cells) < 100_000

@@ -4,36 +4,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Floats, expand
+from .arrays import expand
 from .files.rasters import Raster
+from .patches import Patches, each_patch
 from .routes import Routes
 from .runs import Runs
+from .tracks import Entries, Track, runs_of
 
 
 def raster_runs(routes: Routes, raster: Raster, bands: Sequence[int]) -> list[Runs]:
     """For each band, runs of the cell value under the route, changing exactly at the cells' edges."""
-    spans = routes.spans()
-    x0, y0 = raster.plane.project(spans.start_lon, spans.start_lat)
-    x1, y1 = raster.plane.project(spans.end_lon, spans.end_lat)
-    start = raster.cell_coordinates(x0, y0)
-    step = raster.cell_steps(x1 - x0, y1 - y0)
+    found = each_patch(_under, raster, bands, Track.of(routes, raster.plane), 0.0)
+    return [runs_of(band) for band in zip(*found, strict=True)]
 
-    cuts: list[Floats] = [spans.start, spans.end[-1:]]
-    extents = (-raster.width * raster.wraps, raster.width * (1 + raster.wraps)), (0, raster.height)
-    for origin, change, (low, high) in zip(start, step, extents, strict=True):
-        first = np.maximum(np.ceil(np.minimum(origin, origin + change)), low)
-        last = np.minimum(np.floor(np.maximum(origin, origin + change)), high)
-        count = np.where(change != 0, np.nan_to_num(last - first + 1), 0).clip(min=0).astype(np.int64)
-        span, place = expand(count)
-        cuts.append(spans.position(span, (first[span] + place - origin[span]) / change[span]))
-    edges = np.unique(np.concatenate(cuts))
 
-    span = np.searchsorted(spans.start, edges[:-1], side="right") - 1
-    share = ((edges[:-1] + edges[1:]) / 2 - spans.start[span]) / (spans.end - spans.start)[span]
-    column, row = (origin[span] + share * change[span] for origin, change in zip(start, step, strict=True))
-
-    values = np.full((len(bands), len(span)), np.nan)
-    for members, window in raster.windows(column, row, 0.0, 0.0):
-        for found, band in zip(values, bands, strict=True):
-            found[members] = window.pick(raster.read(band, window), column[members], row[members])
-    return [Runs.of(edges[:-1], found) for found in values]
+def _under(patches: Patches) -> list[Entries]:
+    track, cuts = patches.track, []
+    axes = (track.x0, track.x1 - track.x0), (track.y0, track.y1 - track.y0)
+    for origin, change in axes:
+        first, last = np.ceil(np.minimum(origin, origin + change)), np.floor(np.maximum(origin, origin + change))
+        span, place = expand(np.where((change != 0) & (patches.stride > 0), last - first + 1, 0).astype(np.int64))
+        cuts.append(track.position(span, (first[span] + place - origin[span]) / change[span]))
+    start, end, span = track.stretches(np.concatenate(cuts))
+    on = np.flatnonzero(patches.stride[span])
+    share = track.share(span[on], (start[on] + end[on]) / 2)
+    cell = patches.index(span[on], *(origin[span[on]] + share * change[span[on]] for origin, change in axes))
+    found = []
+    for band in patches.bands:
+        values = np.full(len(span), np.nan)
+        values[on] = band.values(cell, patches.unknown)
+        found.append(track.steps(span, start, values))
+    return found

@@ -1,106 +1,185 @@
-"""The routes drawn in a vector layer's plane, and the part of the layer that lies beside them."""
+"""One partition of the routes, with the part of a vector layer that lies beside it."""
 
-from copy import copy
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, expand
 from .edges import Edges
 from .files.vectors import Vector, single_parts
 from .problems import Notices, counted
-from .projection import applied, reach
-from .routes import Spans
+from .projection import Plane
+from .shapes import Shapes, is_large
+from .tracks import Boxes, Track
+from .workers import Found, spread
 
 
+@dataclass(frozen=True)
 class Corridor:
-    """`shapes` are the valid single parts of every feature near the spans; `feature` gives their rows.
+    """`span` and `shape` pair each span with every shape that may be within its `width_m`, in order of span."""
 
-    A feature that is met from both sides of the antimeridian is held twice, and `whole` tells the copies apart.
-    """
+    track: Track
+    width_m: Floats
+    shapes: Shapes
+    values: Floats
+    """That of each shape's feature, where the layer was given values."""
+    span: Ints
+    shape: Ints
 
-    def __init__(self, layer: Vector, spans: Spans, width_m: Floats | float, notices: Notices) -> None:
-        self.spans = spans
-        self.x0, self.y0 = layer.plane.project(spans.start_lon, spans.start_lat)
-        self.x1, self.y1 = layer.plane.project(spans.end_lon, spans.end_lat)
-        self.metres = layer.plane.metres((self.x0 + self.x1) / 2, (self.y0 + self.y1) / 2)
-        # A span that the projection tears in two is not where the layer is.
-        drawn_m = np.hypot(*applied(self.metres, self.x1 - self.x0, self.y1 - self.y0))
-        self.x0 = np.where(drawn_m < 2 * (spans.end - spans.start) + 500, self.x0, np.nan)
-        across, along = reach(self.metres, np.add(width_m, 1.0) * 1.01)
-        self.boxes = (
-            np.minimum(self.x0, self.x1) - across,
-            np.minimum(self.y0, self.y1) - along,
-            np.maximum(self.x0, self.x1) + across,
-            np.maximum(self.y0, self.y1) + along,
-        )
-        west, south, east, north = self.boxes
-        met = {t: np.unique(layer.tree.query(shapely.box(west + t, south, east + t, north))[1]) for t in layer.turns}
-        shapes = np.concatenate([_moved(layer.shapes[rows], -turn) for turn, rows in met.items()])
-        self._rows = np.concatenate(list(met.values()))
-        self._hold(*single_parts(_mended(shapes, layer.name, notices)))
+    @cached_property
+    def edges(self) -> Edges:
+        return Edges(self.shapes.geometry)
 
-    def _hold(self, shapes: NDArray[Any], whole: Ints) -> None:
-        self.shapes, self.whole = shapes, whole
-        self.feature: Ints = self._rows[whole]
-        self.edges = Edges(shapes)
-        shapely.prepare(shapes)
+    def near_spans(self) -> tuple[Ints, Ints, Ints]:
+        """The span, edge and shape of each edge that may be within a span's width."""
+        west, south, east, north = (side[self.span] for side in self.track.boxes(self.width_m))
+        pair, edge = self.edges.near(self.shape, (west, south, east, north))
+        return self.span[pair], edge, self.shape[pair]
 
-    def without_overlaps(self, counts: Bools) -> tuple["Corridor", Ints]:
-        """Each polygon that counts, less any smaller ones that lie over it; and the shape that each piece is of."""
+    def near(self, span: Ints, boxes: Boxes) -> tuple[Ints, Ints, Ints]:
+        """The same for boxes, each of which is within the width of its span."""
+        box, shape = self._candidates(span)
+        west, south, east, north = (side[box] for side in boxes)
+        pair, edge = self.edges.near(shape, (west, south, east, north))
+        return box[pair], edge, shape[pair]
+
+    def inside(self, span: Ints, x: Floats, y: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a point on a span, and a polygon that holds it."""
+        point, shape = self._candidates(span)
+        holds = self.edges.hold(shape, x[point], y[point])
+        return point[holds], shape[holds]
+
+    def _candidates(self, span: Ints) -> tuple[Ints, Ints]:
+        first = np.searchsorted(self.span, np.arange(len(self.track) + 1))
+        asked, place = expand(np.diff(first)[span])
+        return asked, self.shape[first[span][asked] + place]
+
+    def with_geometry(self, geometry: NDArray[Any], source: Ints) -> "Corridor":
+        """With these shapes, each of which lies within the present one that is its source. Sources are in order."""
+        span, shape = _passed_on(self.span, self.shape, source, len(self.shapes))
+        shapes = replace(self.shapes[source], geometry=geometry)
+        return Corridor(self.track, self.width_m, shapes, self.values[source], span, shape)
+
+    def without_overlaps(self, counts: Bools) -> "Corridor":
+        """Each polygon that counts, less any smaller ones that lie over it."""
         kept = np.flatnonzero(counts)
-        kept = kept[np.lexsort((kept, shapely.area(self.shapes[kept])))]
-        shapes = self.shapes[kept]
+        shapes, order = self.shapes.geometry[kept], np.lexsort((self.shapes.name[kept], self.shapes.area[kept]))
+        standing = np.argsort(order)
         larger, smaller = shapely.STRtree(shapes).query(shapes, predicate="intersects")
-        larger, smaller = larger[larger > smaller], smaller[larger > smaller]
+        larger, smaller = (each[standing[larger] > standing[smaller]] for each in (larger, smaller))
         over = ~shapely.touches(shapes[larger], shapes[smaller])
-        larger, smaller, carved = larger[over], smaller[over], shapes.copy()
-        for at, others in zip(*_grouped(larger, smaller), strict=True):
+        carved, (distinct, first) = shapes.copy(), np.unique(larger[over], return_index=True)
+        for at, others in zip(distinct, np.split(smaller[over], first)[1:], strict=True):
             carved[at] = shapely.difference(shapes[at], shapely.union_all(shapes[others]))
-        pieces, source = single_parts(shapely.orient_polygons(carved))
-        corridor = copy(self)
-        corridor._hold(pieces, self.whole[kept[source]])
-        return corridor, kept[source]
-
-    def inside(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
-        """Pairs of a point and a polygon that holds it."""
-        polygons = np.flatnonzero(shapely.get_dimensions(self.shapes) == 2)
-        usable = np.flatnonzero(np.isfinite(x + y))
-        point, found = shapely.STRtree(self.shapes[polygons]).query(shapely.points(x[usable], y[usable]))
-        point, polygon = usable[point], polygons[found]
-        holds = shapely.intersects_xy(self.shapes[polygon], x[point], y[point])
-        return point[holds], polygon[holds]
-
-    def beside(self, span: Ints, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Points as metres along a span from its start, and metres to its left."""
-        metres, x0, y0 = self.metres[span], self.x0[span], self.y0[span]
-        ahead_east, ahead_north = applied(metres, self.x1[span] - x0, self.y1[span] - y0)
-        heading = np.arctan2(ahead_north, ahead_east)
-        east, north = applied(metres, x - x0, y - y0)
-        cos, sin = np.cos(heading), np.sin(heading)
-        return east * cos + north * sin, north * cos - east * sin
-
-    def position(self, span: Ints, along_m: Floats) -> Floats:
-        """The position of a distance along a span, held within the span."""
-        length = self.spans.end[span] - self.spans.start[span]
-        return self.spans.position(span, np.clip(along_m / length, 0, 1))
+        pieces, source = single_parts(carved)
+        return self.with_geometry(pieces, kept[source])
 
 
-def _grouped(keys: Ints, values: Ints) -> tuple[Ints, list[Ints]]:
-    """For sorted keys: each distinct one, and its values."""
-    distinct, first = np.unique(keys, return_index=True)
-    return distinct, np.split(values, first)[1:]
+def _passed_on(span: Ints, whole: Ints, source: Ints, wholes: int) -> tuple[Ints, Ints]:
+    """From pairs of a span and a whole, to pairs of that span and each thing whose source is that whole."""
+    counts = np.bincount(source, minlength=wholes)
+    pair, place = expand(counts[whole])
+    return span[pair], (np.cumsum(counts) - counts)[whole[pair]] + place
+
+
+@dataclass(frozen=True)
+class _Excerpt:
+    """What is sent to a worker. The pairs number the features first, and then the pieces of large ones."""
+
+    track: Track
+    width_m: Floats
+    features: NDArray[Any]
+    rows: Ints
+    pieces: Shapes
+    values: Floats
+    plane: Plane | None
+    span: Ints
+    whole: Ints
+
+
+def _work_on(excerpt: _Excerpt, work: Callable[..., Found], extras: list[Any]) -> tuple[Found, Ints]:
+    shapes, source, mended = Shapes.of(excerpt.features, excerpt.rows, excerpt.plane)
+    source = np.append(source, len(excerpt.rows) + np.arange(len(excerpt.pieces)))
+    pairs = _passed_on(excerpt.span, excerpt.whole, source, len(excerpt.values))
+    shapes = Shapes.joined([shapes, excerpt.pieces])
+    return work(Corridor(excerpt.track, excerpt.width_m, shapes, excerpt.values[source], *pairs), *extras), mended
+
+
+class Corridors:
+    """A layer that is dealt out by partition. With `values`, one for each row, its areas are measured too."""
+
+    def __init__(self, layer: Vector, notices: Notices, values: Floats | None = None) -> None:
+        self._layer, self._notices, self._values = layer, notices, values
+        self._plane = None if values is None else layer.plane
+        self._pieces: dict[tuple[int, float], tuple[Shapes, shapely.STRtree]] = {}
+        self._mended: set[int] = set()
+
+    def each(self, work: Callable[..., Found], track: Track, width_m: Floats | float, *extras: Any) -> list[Found]:
+        """`work` is given each corridor, and the entries of the extras for its spans."""
+        widths, found = np.broadcast_to(width_m, len(track)), []
+
+        def tasks() -> Iterator[Callable[[], tuple[Found, Ints]]]:
+            for spans in track.partitions():
+                excerpt = self._excerpt(track[spans], widths[spans])
+                yield partial(_work_on, excerpt, work, [extra[spans] for extra in extras])
+
+        told = bool(self._mended)
+        for result, mended in spread(tasks()):
+            found.append(result)
+            self._mended.update(mended.tolist())
+        if self._mended and not told:
+            polygons = counted(len(self._mended), "invalid polygon")
+            self._notices.add("repaired", f"{self._layer.name}: mended {polygons} near the route.")
+        return found
+
+    def _excerpt(self, track: Track, width_m: Floats) -> _Excerpt:
+        """A feature that is met from both sides of the antimeridian is held twice."""
+        layer, (west, south, east, north) = self._layer, track.boxes(width_m)
+        rows: list[Ints] = []
+        features, pieces = [], [Shapes.of(layer.shapes[:0], track.number[:0], None)[0]]
+        of_features, of_pieces = [], []
+        for turn in layer.turns:
+            # A diagonal has the same box as the box itself, and is quicker to make.
+            corners = np.stack([west + turn, south, east + turn, north], axis=1).reshape(-1, 2, 2)
+            drawn = np.flatnonzero(np.isfinite(corners).all(axis=(1, 2)))
+            boxes = shapely.linestrings(corners[drawn])
+            box, row = layer.tree.query(boxes)
+            met, which = np.unique(row, return_inverse=True)
+            large = is_large(layer.shapes[met])
+            usual = ~large[which]
+            held_before = sum(len(each) for each in rows)
+            of_features.append([drawn[box[usual]], held_before + (np.cumsum(~large) - 1)[which[usual]]])
+            rows.append(met[~large])
+            features.append(_moved(layer.shapes[met[~large]], -turn))
+            for each in met[large].tolist():
+                own, tree = self._pieces_of(each, turn)
+                near = box[row == each]
+                asked, piece = tree.query(boxes[near])
+                needed, piece = np.unique(piece, return_inverse=True)
+                of_pieces.append([drawn[near[asked]], sum(map(len, pieces)) + piece])
+                pieces.append(own[needed])
+        all_rows, all_pieces = np.concatenate(rows), Shapes.joined(pieces)
+        span, whole = np.hstack([*of_features, *([spans, len(all_rows) + piece] for spans, piece in of_pieces)])
+        order, owners = np.argsort(span, kind="stable"), np.append(all_rows, all_pieces.feature)
+        values = np.full(len(owners), np.nan) if self._values is None else self._values[owners]
+        held = np.concatenate(features), all_rows, all_pieces, values, self._plane
+        return _Excerpt(track, width_m, *held, span[order], whole[order])
+
+    def _pieces_of(self, row: int, turn: float) -> tuple[Shapes, shapely.STRtree]:
+        """A large feature is mended and cut up once, however many partitions meet it."""
+        if (row, turn) not in self._pieces:
+            shapes, _, mended = Shapes.of(self._layer.shapes[row : row + 1], np.array([row]), self._plane)
+            self._mended.update(mended.tolist())
+            pieces = shapes.in_pieces()
+            moved = replace(pieces, geometry=_moved(pieces.geometry, -turn))
+            self._pieces[row, turn] = moved, shapely.STRtree(pieces.geometry)
+        return self._pieces[row, turn]
 
 
 def _moved(shapes: NDArray[Any], east: float) -> NDArray[Any]:
     return shapely.transform(shapes, lambda xy: np.add(xy, [east, 0])) if east else shapes
-
-
-def _mended(shapes: NDArray[Any], name: str, notices: Notices) -> NDArray[Any]:
-    invalid = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
-    if invalid.any():
-        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-        notices.add("repaired", f"{name}: mended {counted(invalid.sum(), 'invalid polygon')} near the route.")
-    return shapely.orient_polygons(shapes)

@@ -1,25 +1,34 @@
 """Where routes pass near the lines, points and polygons of a layer."""
 
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from .arrays import Floats, Ints
-from .corridor import Corridor
+from .corridor import Corridor, Corridors
 from .files.vectors import Vector
-from .polygons import runs_inside
+from .polygons import stretches_inside
 from .problems import Notices
 from .routes import Routes
 from .runs import Runs
 from .stretches import covered
+from .tracks import Track
+
+
+def together(found: Sequence[Sequence[NDArray[Any]]]) -> list[NDArray[Any]]:
+    """The columns of all partitions."""
+    return [np.concatenate(column) for column in zip(*found, strict=True)]
 
 
 def intervals_within(corridor: Corridor, distance_m: Floats) -> tuple[Floats, Floats, Ints]:
     """Start, end and shape of each stretch that is within its span's `distance_m` of a shape's edge."""
-    edges = corridor.edges
-    span, edge = edges.near(*corridor.boxes)
-    ax, ay = corridor.beside(span, edges.x0[edge], edges.y0[edge])
-    bx, by = corridor.beside(span, edges.x1[edge], edges.y1[edge])
-    distance = distance_m[span]
+    track, (span, edge, shape) = corridor.track, corridor.near_spans()
+    x0, y0, x1, y1 = corridor.edges.ends(edge)
+    (ax, ay), (bx, by), distance = track.beside(span, x0, y0), track.beside(span, x1, y1), distance_m[span]
 
     # The zone around an edge is two discs and the band between them. It is convex, so the span's line
     # is inside it from the first to the last place where it meets any of their outlines.
@@ -33,10 +42,10 @@ def intervals_within(corridor: Corridor, distance_m: Floats) -> tuple[Floats, Fl
             share = (ay + side * (bx - ax)) / (ay - by)
             meeting = ax - side * (by - ay) + share * (bx - ax)
             meetings.append(np.where((share >= 0) & (share <= 1), meeting, np.nan))
-    start = corridor.position(span, np.fmin.reduce(meetings))
-    end = corridor.position(span, np.fmax.reduce(meetings))
+    start = track.position_along(span, np.fmin.reduce(meetings))
+    end = track.position_along(span, np.fmax.reduce(meetings))
     kept = end > start
-    return start[kept], end[kept], edges.owner[edge[kept]]
+    return start[kept], end[kept], shape[kept]
 
 
 def near_runs(routes: Routes, layer: Vector, distance_m: Runs, notices: Notices, outlines: bool = True) -> Runs:
@@ -44,16 +53,18 @@ def near_runs(routes: Routes, layer: Vector, distance_m: Runs, notices: Notices,
 
     Without `outlines`, a polygon counts only on its inside.
     """
-    spans = routes.spans(distance_m.starts)
-    distance = np.nan_to_num(distance_m.at(spans.start))
-    corridor = Corridor(layer, spans, distance, notices)
-    start, end, shape = intervals_within(corridor, distance)
-    thin = (shapely.get_dimensions(corridor.shapes)[shape] < 2) | outlines
-    polygons = runs_inside(corridor)[0]
-    inside = ~np.isnan(polygons.values)
-    start = np.append(start[thin], polygons.starts[inside])
-    end = np.append(end[thin], np.append(polygons.starts[1:], routes.length_m)[inside])
-    return covered(start, end)
+    track = Track.of(routes, layer.plane).cut(distance_m.starts)
+    distance = np.nan_to_num(distance_m.at(track.start))
+    return covered(*together(Corridors(layer, notices).each(partial(_near, outlines), track, distance)))
+
+
+def _near(outlines: bool, corridor: Corridor) -> tuple[Floats, Floats]:
+    start, end, shape = intervals_within(corridor, corridor.width_m)
+    thin = (shapely.get_dimensions(corridor.shapes.geometry)[shape] < 2) | outlines
+    first, last, _, inside, _ = stretches_inside(corridor)
+    runs = covered(np.append(start[thin], first[inside]), np.append(end[thin], last[inside]))
+    near = np.flatnonzero(runs.values)
+    return runs.starts[near], runs.starts[near + 1]
 
 
 def snap_points(routes: Routes, layer: Vector, within_m: float, notices: Notices) -> tuple[Ints, Floats, Ints]:
@@ -61,16 +72,23 @@ def snap_points(routes: Routes, layer: Vector, within_m: float, notices: Notices
 
     A point belongs to the nearest route, and to any other no more than a metre further off, as at a junction.
     """
-    corridor = Corridor(layer, routes.spans(), within_m, notices)
-    span, point = corridor.edges.near(*corridor.boxes)
-    along, left = corridor.beside(span, corridor.edges.x0[point], corridor.edges.y0[point])
-    position = corridor.position(span, along)
-    distance = np.hypot(along - (position - corridor.spans.start[span]), left)
-    least = np.full(len(corridor.edges.x0), np.inf)
+    found = together(Corridors(layer, notices).each(_approaches, Track.of(routes, layer.plane), within_m))
+    start, position, distance, row, *which = (column[np.argsort(found[0], kind="stable")] for column in found)
+    point = np.unique(np.column_stack([row, *which]), axis=0, return_inverse=True)[1]
+    least = np.full(len(point), np.inf)
     np.minimum.at(least, point, distance)
-    route = routes.route_at(corridor.spans.start[span])
+    route = routes.route_at(start)
 
     close = np.flatnonzero(distance <= np.minimum(within_m, least[point] + 1.0))
     close = close[np.argsort(distance[close], kind="stable")]
     best = close[np.unique(point[close] * len(routes.ids) + route[close], return_index=True)[1]]
-    return route[best], position[best], corridor.feature[corridor.edges.owner[point[best]]]
+    return route[best], position[best], row[best]
+
+
+def _approaches(corridor: Corridor) -> tuple[NDArray[Any], ...]:
+    """For each span and point: the span's start, the nearest position and its distance, and which point it is."""
+    track, (span, point, shape) = corridor.track, corridor.near_spans()
+    along, left = track.beside(span, corridor.edges.x[point], corridor.edges.y[point])
+    start, position = track.start[span], track.position_along(span, along)
+    which = corridor.shapes.feature[shape], corridor.shapes.part[shape]
+    return start, position, np.hypot(along - (position - start), left), *which

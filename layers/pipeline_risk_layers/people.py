@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
 
-from .arrays import Bools, Floats, divide
-from .circles import Counter, people_per_m2, polygon_counter
-from .corridor import Corridor
+from .arrays import Bools, Floats, Ints, divide
+from .circles import Counter, people_per_m2, polygon_counter, raster_counter
+from .corridor import Corridor, Corridors
+from .files.rasters import Raster
 from .files.vectors import Vector
-from .nearness import intervals_within
+from .nearness import intervals_within, together
+from .patches import Patches, each_patch
 from .problems import Notices
 from .projection import applied
 from .routes import Routes
 from .runs import Profile, Runs
+from .tracks import Entries, Track, assembled
 
 _SHORTEST_FIRST_STEP_M = 10.0
 _SHORTEST_STEP_M = 0.5
@@ -32,74 +36,104 @@ class Headcount:
     covered: Profile
 
 
-def count_along(routes: Routes, radius_m: Runs, counter: Counter) -> Headcount:
+Counting = Callable[[Runs], Headcount]
+"""In circles of the given radius."""
+
+
+def _count_along(track: Track, radius_m: Floats, closes: Bools, counter: Counter) -> tuple[Entries, Entries]:
     """Count at every vertex and every half radius, then halve each step until a straight line fits.
 
-    The stations depend on the route's shape and the radius alone, not on its direction or its segments.
+    The stations depend on the route's shape and the radius alone, not on its direction or its segments. A span that
+    `closes` has a station at its end, and any other leaves that to the next.
     """
 
-    def count(position: Floats, radius: Floats, ending: Bools | bool = False) -> Floats:
-        lon, lat = routes.points(position, ending)
-        batches = [slice(i, i + _CIRCLES_AT_ONCE) for i in range(0, len(lon), _CIRCLES_AT_ONCE)]
-        return np.maximum(np.hstack([np.array(counter(lon[b], lat[b], radius[b])) for b in batches]), 0)
+    def count(span: Ints, share: Floats) -> Floats:
+        batches = [slice(at, at + _CIRCLES_AT_ONCE) for at in range(0, len(span), _CIRCLES_AT_ONCE)]
+        return np.maximum(np.hstack([np.array(counter(span[some], share[some])) for some in batches]), 0)
 
-    breaks = np.union1d(routes.bounds, radius_m.starts)
-    edges = np.union1d(routes.position, breaks)
-    steps = np.maximum(radius_m.at(edges[:-1]) / 2, _SHORTEST_FIRST_STEP_M)
-    span, offset = divide(np.diff(edges), steps)
-    starts = edges[span] + offset
-    # Where a route ends or the radius changes there are two stations, one for each side.
-    position = np.append(breaks[1:], starts)
-    radius = radius_m.at(np.append(breaks[:-1], starts))
-    order = np.argsort(position, kind="stable")
-    position, radius = position[order], radius[order]
-    found = count(position, radius, order < len(breaks) - 1)
+    length_m = track.end - track.start
+    span, offset = divide(length_m, np.maximum(radius_m / 2, _SHORTEST_FIRST_STEP_M))
+    ending = np.flatnonzero(closes | np.append(np.diff(track.number) > 1, True))
+    after = np.searchsorted(span, ending, side="right")
+    span, share = np.insert(span, after, ending), np.insert(offset / length_m[span], after, 1.0)
+    stations = [(span, share, found := count(span, share))]
 
-    doubtful = np.arange(len(position) - 1)
-    while len(doubtful := doubtful[position[doubtful + 1] - position[doubtful] > 2 * _SHORTEST_STEP_M]):
-        middle = (position[doubtful] + position[doubtful + 1]) / 2
-        exact = count(middle, radius[doubtful])
-        error = np.abs(exact - (found[:, doubtful] + found[:, doubtful + 1]) / 2)
-        misfit = (error[0] > _TOLERANCE * exact[0] + 1e-5) | (error[1] > 10 * _TOLERANCE)
-        position = np.insert(position, doubtful + 1, middle)
-        radius = np.insert(radius, doubtful + 1, radius[doubtful])
-        found = np.insert(found, doubtful + 1, exact, axis=1)
-        halves = (doubtful + np.arange(len(doubtful)))[misfit]
-        doubtful = np.column_stack([halves, halves + 1]).ravel()
-    return Headcount(Profile(position, found[0]), Profile(position, found[1]))
+    step = np.flatnonzero(share < 1)
+    low, high = share[step], np.where(span[step + 1] == span[step], share[step + 1], 1.0)
+    span, before, beyond = span[step], found[:, step], found[:, step + 1]
+    while len(step := np.flatnonzero((high - low) * length_m[span] > 2 * _SHORTEST_STEP_M)):
+        span, low, high, before, beyond = span[step], low[step], high[step], before[:, step], beyond[:, step]
+        middle = (low + high) / 2
+        stations.append((span, middle, exact := count(span, middle)))
+        error = np.abs(exact - (before + beyond) / 2)
+        misfit = np.flatnonzero((error[0] > _TOLERANCE * exact[0] + 1e-5) | (error[1] > 10 * _TOLERANCE))
+        span, halves = np.tile(span[misfit], 2), ((low, middle), (middle, high), (before, exact), (exact, beyond))
+        low, high, before, beyond = (np.hstack([a[..., misfit], b[..., misfit]]) for a, b in halves)
+
+    span, share, found = (np.hstack(each) for each in zip(*stations, strict=True))
+    order = np.argsort(span + share / 2, kind="stable")
+    span, share, people, covered = span[order], share[order], found[0, order], found[1, order].round(9)
+    position, own = track.position(span, share), (share < 1) | closes[span]
+    # Nearly every circle is covered, so that profile keeps only its corners and the ends of its stretches.
+    level = (np.diff(covered) == 0) & (share[1:] < 1) & (share[:-1] < 1)
+    corner = ~(np.append(level, False) & np.append(False, level))
+    return track.entries(span, position, people, own), track.entries(span, position, covered, own & corner)
 
 
-def count_polygons(
-    routes: Routes, widest_m: Runs, layer: Vector, values: Floats, per_km2: bool, notices: Notices
-) -> Callable[[Runs], Headcount]:
-    """How to count in circles of any radius up to the widest. Where polygons overlap, the smallest counts."""
-    spans = routes.spans(widest_m.starts)
-    corridor = Corridor(layer, spans, widest_m.at(spans.start), notices)
-    density = people_per_m2(layer, corridor, values, per_km2)
-    known = np.isfinite(density)
+def _spans_for(routes: Routes, whole: Track, radius_m: Runs) -> tuple[Track, Floats, Bools]:
+    """Where a route ends, the radius changes or the plane is torn, there are two stations, one for each side."""
+    track = whole.cut(radius_m.starts)
+    apart = np.append((track.x1[:-1] != track.x0[1:]) | np.isnan(track.x0[:-1]), True)
+    return track, radius_m.at(track.start), apart | np.isin(track.end, np.append(routes.bounds, radius_m.starts))
 
-    def without_overlaps() -> Counter:
-        notices.add(
-            "repaired",
-            f"{layer.name}: polygons overlap near the route. The smallest counts there, so nobody is counted twice.",
-        )
-        carved, source = corridor.without_overlaps(known)
-        return polygon_counter(layer, carved, density[source])
 
-    # Looking for overlaps is slow, so it waits for a sign: one polygon on another, or a circle more than covered.
-    inner, holder = corridor.inside(*shapely.get_coordinates(shapely.point_on_surface(corridor.shapes[known])).T)
-    is_carved = bool((np.bincount(inner[known[holder]]) > 1).any())
-    counter = without_overlaps() if is_carved else polygon_counter(layer, corridor, density)
+def _headcount(found: list[tuple[Entries, Entries]]) -> Headcount:
+    people, covered = (list(each) for each in zip(*found, strict=True))
+    found.clear()
+    return Headcount(Profile(*assembled(people)), Profile(*assembled(covered)))
+
+
+def count_cells(routes: Routes, raster: Raster, band: int, per_km2: bool) -> Counting:
+    whole, work = Track.of(routes, raster.plane), partial(_in_cells, per_km2)
+    return lambda radius_m: _headcount(each_patch(work, raster, [band], *_spans_for(routes, whole, radius_m)))
+
+
+def _in_cells(per_km2: bool, patches: Patches, closes: Bools) -> tuple[Entries, Entries]:
+    return _count_along(patches.track, patches.width_m, closes, raster_counter(patches, per_km2))
+
+
+def count_polygons(routes: Routes, layer: Vector, values: Floats, per_km2: bool, notices: Notices) -> Counting:
+    """Where polygons overlap, the smallest counts."""
+    whole, corridors = Track.of(routes, layer.plane), Corridors(layer, notices, values)
 
     def count(radius_m: Runs) -> Headcount:
-        nonlocal counter, is_carved
-        found = count_along(routes, radius_m, counter)
-        if not is_carved and found.covered.values.max() > _COVERED_TWICE:
-            counter, is_carved = without_overlaps(), True
-            return count_along(routes, radius_m, counter)
-        return found
+        found = corridors.each(partial(_in_polygons, per_km2), *_spans_for(routes, whole, radius_m))
+        if any(is_carved for _, is_carved in found):
+            notices.add(
+                "repaired",
+                f"{layer.name}: polygons overlap near the route. The smallest counts there, so nobody is counted "
+                "twice.",
+            )
+        return _headcount([entries for entries, _ in found])
 
     return count
+
+
+def _in_polygons(per_km2: bool, corridor: Corridor, closes: Bools) -> tuple[tuple[Entries, Entries], bool]:
+    """Looking for overlaps is slow, so it waits for a sign: one polygon on another, or a circle more than covered."""
+
+    def count(within: Corridor) -> tuple[Entries, Entries]:
+        return _count_along(corridor.track, corridor.width_m, closes, polygon_counter(within, per_km2))
+
+    known = np.isfinite(people_per_m2(corridor, per_km2))
+    polygons = corridor.shapes.geometry[known]
+    inner = shapely.point_on_surface(polygons)
+    point, holder = shapely.STRtree(polygons).query(inner)
+    point, holder = point[point != holder], np.flatnonzero(known)[holder[point != holder]]
+    is_stacked = corridor.edges.hold(holder, *shapely.get_coordinates(inner)[point].T).any()
+    if not is_stacked and (found := count(corridor))[1].values.max() <= _COVERED_TWICE:
+        return found, False
+    return count(corridor.without_overlaps(known)), True
 
 
 def count_points(
@@ -110,27 +144,28 @@ def count_points(
     Points have no footprint, so the layer is taken to cover what is within `known_within_m` of one. A
     circle that holds a point of unknown size is unknown.
     """
-    spans = routes.spans(radius_m.starts)
-    radius = radius_m.at(spans.start)
-    corridor = Corridor(layer, spans, radius, notices)
-    start, end, shape = intervals_within(corridor, radius)
+    track = Track.of(routes, layer.plane).cut(radius_m.starts)
+    radius = radius_m.at(track.start)
+    start, end, row, parts = together(Corridors(layer, notices).each(_in_reach, track, radius))
     # The points of one feature share its people.
-    weight = (values[corridor.feature] / np.bincount(corridor.whole)[corridor.whole])[shape]
+    weight = values[row] / parts
     unknown = np.isnan(weight)
     people = Runs.total(start, end, np.nan_to_num(weight))
 
-    x, y = (corridor.x0 + corridor.x1) / 2, (corridor.y0 + corridor.y1) / 2
+    x, y = (track.x0 + track.x1) / 2, (track.y0 + track.y1) / 2
     drawn = np.flatnonzero(np.isfinite(x))
     beyond = np.ones(len(x), dtype=bool)
     for turn in layer.turns:
         which, row = layer.tree.query_nearest(shapely.points(x[drawn] + turn, y[drawn]), all_matches=False)
         span, closest = drawn[which], shapely.get_coordinates(shapely.centroid(layer.shapes[row]))
-        offset = applied(corridor.metres[span], closest[:, 0] - turn - x[span], closest[:, 1] - y[span])
+        offset = applied(track.metres[span], closest[:, 0] - turn - x[span], closest[:, 1] - y[span])
         beyond[span] &= np.hypot(*offset) > np.maximum(known_within_m, radius[span])
-    gap_start, gap_end = (
-        np.append(start[unknown], spans.start[beyond]),
-        np.append(end[unknown], spans.end[beyond]),
-    )
+    gap_start, gap_end = np.append(start[unknown], track.start[beyond]), np.append(end[unknown], track.end[beyond])
     gaps = Runs.total(gap_start, gap_end, np.ones(len(gap_start)))
     covered = gaps.with_values((gaps.values == 0).astype(float))
     return Headcount(Profile.of_steps(people, routes.length_m), Profile.of_steps(covered, routes.length_m))
+
+
+def _in_reach(corridor: Corridor) -> tuple[Floats, Floats, Ints, Ints]:
+    start, end, shape = intervals_within(corridor, corridor.width_m)
+    return start, end, corridor.shapes.feature[shape], corridor.shapes.parts[shape]

@@ -1,46 +1,53 @@
 """Polygon layers as runs along routes."""
 
 import numpy as np
-import shapely
 
-from .corridor import Corridor
+from .arrays import Floats, Ints
+from .corridor import Corridor, Corridors
 from .files.vectors import Vector
 from .problems import Notices
 from .routes import Routes
 from .runs import Runs
+from .tracks import Entries, Track, runs_of
 
 
 def polygon_runs(routes: Routes, layer: Vector, notices: Notices) -> Runs:
     """Runs of the row of the polygon that the route is in. Where several overlap, the smallest counts."""
-    corridor = Corridor(layer, routes.spans(), 0.0, notices)
-    runs, overlap_m = runs_inside(corridor)
-    if overlap_m >= 1:
+    found = Corridors(layer, notices).each(_smallest, Track.of(routes, layer.plane), 0.0)
+    if (overlap_m := sum(length for _, length in found)) >= 1:
         notices.add(
             "repaired",
             f"{layer.name}: polygons overlap along {overlap_m:,.0f} m of route; the smallest one counts there.",
         )
-    return runs
+    return runs_of(rows for rows, _ in found)
 
 
-def runs_inside(corridor: Corridor) -> tuple[Runs, float]:
-    """Runs of the smallest polygon's row, and the length that lies in more than one."""
-    spans, edges = corridor.spans, corridor.edges
-    span, edge = edges.near(*corridor.boxes)
-    dx, dy = corridor.x1 - corridor.x0, corridor.y1 - corridor.y0
-    ex, ey = edges.x1[edge] - edges.x0[edge], edges.y1[edge] - edges.y0[edge]
-    ox, oy = edges.x0[edge] - corridor.x0[span], edges.y0[edge] - corridor.y0[span]
+def stretches_inside(corridor: Corridor) -> tuple[Floats, Floats, Ints, Ints, Ints]:
+    """The start, end and span of each stretch between edges; and pairs of a stretch and a polygon that holds it."""
+    track = corridor.track
+    span, edge, _ = corridor.near_spans()
+    x0, y0, x1, y1 = corridor.edges.ends(edge)
+    dx, dy = (track.x1 - track.x0)[span], (track.y1 - track.y0)[span]
+    ex, ey, ox, oy = x1 - x0, y1 - y0, x0 - track.x0[span], y0 - track.y0[span]
     with np.errstate(divide="ignore", invalid="ignore"):
-        cross = dx[span] * ey - dy[span] * ex
-        on_span, on_edge = (ox * ey - oy * ex) / cross, (ox * dy[span] - oy * dx[span]) / cross
+        cross = dx * ey - dy * ex
+        on_span, on_edge = (ox * ey - oy * ex) / cross, (ox * dy - oy * dx) / cross
     # A cut too many does no harm, since equal neighbours merge again.
     hit = (on_span > 0) & (on_span < 1) & (np.abs(on_edge - 0.5) <= 0.5 + 1e-6)
-    cuts = np.union1d(np.append(spans.start, spans.end[-1]), spans.position(span[hit], on_span[hit]))
+    start, end, span = track.stretches(track.position(span[hit], on_span[hit]))
+    share = track.share(span, (start + end) / 2)
+    x, y = (first[span] + share * (last - first)[span] for first, last in ((track.x0, track.x1), (track.y0, track.y1)))
+    return start, end, span, *corridor.inside(span, x, y)
 
-    span = np.searchsorted(spans.start, cuts[:-1], side="right") - 1
-    share = ((cuts[:-1] + cuts[1:]) / 2 - spans.start[span]) / (spans.end - spans.start)[span]
-    stretch, polygon = corridor.inside(corridor.x0[span] + share * dx[span], corridor.y0[span] + share * dy[span])
-    order = np.lexsort((polygon, shapely.area(corridor.shapes)[polygon], stretch))
-    held, first, count = np.unique(stretch[order], return_index=True, return_counts=True)
+
+def _smallest(corridor: Corridor) -> tuple[Entries, float]:
+    """The smallest polygon's row, and the length that lies in more than one."""
+    start, end, span, stretch, polygon = stretches_inside(corridor)
+    name = corridor.shapes.name[polygon]
+    order = np.lexsort((name, corridor.shapes.area[polygon], stretch))
+    stretch, polygon, name = stretch[order], polygon[order], name[order]
+    first = np.diff(stretch, prepend=-1) > 0
     rows = np.full(len(span), np.nan)
-    rows[held] = corridor.feature[polygon[order[first]]]
-    return Runs.of(cuts[:-1], rows), float(np.diff(cuts)[held[count > 1]].sum())
+    rows[stretch[first]] = corridor.shapes.feature[polygon[first]]
+    shared = np.unique(stretch[1:][~first[1:] & (name[1:] != name[:-1])])
+    return corridor.track.steps(span, start, rows), float((end - start)[shared].sum())

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,7 @@ class Plane:
         try:
             if geodetic is None or self.crs.is_geocentric:
                 raise ProjError("no datum")
-            self._from_lon_lat = _transformer(LON_LAT, self.crs)
+            _transformer(LON_LAT, self.crs)
         except ProjError:
             raise InputError(
                 f"{name}: its coordinate system, {crs.name}, is not a map of the earth. "
@@ -84,7 +84,12 @@ class Plane:
             ) from None
         self._geodetic = geodetic
 
-    @cached_property
+    # Looked up each time, so that a plane is sent to a worker without them.
+    @property
+    def _from_lon_lat(self) -> Transformer:
+        return _transformer(LON_LAT, self.crs)
+
+    @property
     def _unproject(self) -> Transformer:
         return _transformer(self.crs, self._geodetic)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -34,23 +35,6 @@ def span_lengths(lon: Floats, lat: Floats, line: Ints) -> tuple[Floats, Floats]:
     azimuth, _, length = WGS84.inv(lon, lat, np.roll(lon, -1), np.roll(lat, -1))
     continues = np.append(line[1:] == line[:-1], False)
     return azimuth, np.where(continues, length, 0.0)
-
-
-@dataclass(frozen=True)
-class Spans:
-    """Short straight stretches that tile the routes."""
-
-    start: Floats
-    end: Floats
-    start_lon: Floats
-    start_lat: Floats
-    end_lon: Floats
-    end_lat: Floats
-
-    def position(self, span: Ints, share: Floats) -> Floats:
-        """The position at a share of each span, exactly its end at 1."""
-        start, end = self.start[span], self.end[span]
-        return np.where(share >= 1, end, np.minimum(start + share * (end - start), end))
 
 
 @dataclass(frozen=True)
@@ -105,15 +89,31 @@ class Routes:
         return float(self.bounds[-1])
 
     @cached_property
-    def _span_vertex(self) -> Ints:
+    def span_vertex(self) -> Ints:
+        """The vertices from which a span leads to the next."""
         return np.flatnonzero(np.diff(self.position) > 0)
+
+    def between(self, first: int, after: int) -> "Routes":
+        """Some routes that follow one another. They keep their positions, so `length_m` is where the last ends."""
+        start, end = self.bounds[[first, after]]
+        own = slice(np.searchsorted(self.position, start, "right") - 1, np.searchsorted(self.position, end) + 1)
+        vertices = self.lon[own], self.lat[own], self.position[own], self.azimuth[own]
+        seams = self.seams[(self.seams > start) & (self.seams < end)]
+        return Routes(self.ids[first:after], self.bounds[first : after + 1], *vertices, seams)
+
+    def groups(self, marks: Floats, most: int) -> list[tuple[int, int]]:
+        """Arguments for `between`, such that each group has about `most` of these sorted positions, or one route."""
+        passed = np.searchsorted(marks, self.bounds)
+        shares = np.linspace(0, passed[-1], -(-passed[-1] // most) + 1)[1:-1]
+        limits = np.unique([0, *np.searchsorted(passed, shares), len(self.ids)]).tolist()
+        return list(pairwise(limits))
 
     def route_at(self, positions: Floats) -> Ints:
         return np.searchsorted(self.bounds[:-1], positions, side="right") - 1
 
     def _vertex_before(self, positions: Floats, side: Literal["left", "right"]) -> Ints:
-        starts = self.position[self._span_vertex]
-        return self._span_vertex[np.maximum(np.searchsorted(starts, positions, side=side) - 1, 0)]
+        starts = self.position[self.span_vertex]
+        return self.span_vertex[np.maximum(np.searchsorted(starts, positions, side=side) - 1, 0)]
 
     def points(self, positions: Floats, ending: Bools | bool = False) -> tuple[Floats, Floats]:
         """Longitude and latitude. Where two routes meet on the axis, `ending` picks the earlier one."""
@@ -126,12 +126,6 @@ class Routes:
         east, lat[moved], _ = WGS84.fwd(lon[moved], lat[moved], self.azimuth[i[moved]], offset[moved])
         lon[moved] = np.clip(lon[moved] + wrapped(east - lon[moved]), -180, 180)
         return lon, lat
-
-    def spans(self, breaks: Floats | None = None) -> Spans:
-        """The stretches between neighbouring vertices, cut at `breaks` too."""
-        edges = np.unique(self.position if breaks is None else np.append(self.position, breaks))
-        start, end = edges[:-1], edges[1:]
-        return Spans(start, end, *self.points(start), *self.points(end, ending=True))
 
     def lines(self, starts: Floats, ends: Floats) -> NDArray[Any]:
         """The LineString from each start to its end, to eight decimals of a degree (1 mm)."""

@@ -5,11 +5,14 @@ All routes are laid end to end on one axis, measured in metres. A *position* is 
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from .arrays import Bools, Floats
+
+_STATIONS_AT_ONCE = 100_000
 
 
 def differs(a: Floats, b: Floats) -> Bools:
@@ -46,6 +49,11 @@ class Runs:
 
     def at(self, positions: Floats) -> Floats:
         return self.values[np.searchsorted(self.starts, positions, side="right") - 1]
+
+    def between(self, start: float, end: float) -> "Runs":
+        """Only what holds there. Such runs say nothing of what lies before `start`."""
+        own = slice(np.searchsorted(self.starts, start, side="right") - 1, np.searchsorted(self.starts, end))
+        return Runs(np.maximum(self.starts[own], start), self.values[own])
 
     def with_values(self, values: Floats) -> "Runs":
         return Runs.of(self.starts, values)
@@ -87,6 +95,12 @@ class Profile:
     def at(self, positions: Floats) -> Floats:
         return np.interp(positions, self.positions, self.values)
 
+    def between(self, start: float, end: float) -> "Profile":
+        own = slice(
+            max(np.searchsorted(self.positions, start, "right") - 1, 0), np.searchsorted(self.positions, end) + 1
+        )
+        return Profile(self.positions[own], self.values[own])
+
     def crossings(self, level: float) -> Floats:
         """The positions where the quantity passes `level`."""
         above = self.values >= level
@@ -96,6 +110,12 @@ class Profile:
 
     def peaks_and_means(self, edges: Floats) -> tuple[Floats, Floats]:
         """The highest value and the mean between each pair of neighbouring edges."""
+        passed = np.searchsorted(self.positions, edges) // _STATIONS_AT_ONCE
+        limits = np.unique([0, *np.flatnonzero(np.diff(passed)), len(edges) - 1])
+        found = [self.between(*edges[[a, b]])._peaks_and_means(edges[a : b + 1]) for a, b in pairwise(limits)]
+        return np.concatenate([peaks for peaks, _ in found]), np.concatenate([means for _, means in found])
+
+    def _peaks_and_means(self, edges: Floats) -> tuple[Floats, Floats]:
         cuts = np.union1d(edges, self.positions[(self.positions > edges[0]) & (self.positions < edges[-1])])
         i = np.clip(np.searchsorted(self.positions, cuts[:-1], side="right") - 1, 0, len(self.positions) - 2)
         run = self.positions[i + 1] - self.positions[i]

@@ -1,44 +1,64 @@
 """What lies beside any continuous length of a route, such as a mile."""
 
-import numpy as np
+from functools import partial
+from typing import Any
 
-from .arrays import Floats, Ints
-from .corridor import Corridor
-from .nearness import intervals_within
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Bools, Floats, Ints
+from .corridor import Corridor, Corridors
+from .files.vectors import Vector
+from .nearness import intervals_within, together
+from .problems import Notices
 from .routes import Routes
 from .runs import Profile, Runs
 from .stretches import covered, once_each, stretches_where
+from .tracks import Track
 
 _SLACK_M = 1e-3
 _LEAST_M = 0.02
 
 
-def abreast(routes: Routes, corridor: Corridor, within_m: float) -> tuple[Ints, Floats, Ints]:
-    """The route, position and shape of each closest approach to a shape's vertices that is within the distance.
+def passing(
+    routes: Routes, layer: Vector, radius_m: Runs, within_m: float, notices: Notices
+) -> tuple[tuple[Floats, Floats, Ints], tuple[Ints, Floats, Ints]]:
+    """The start, end and shape of each stretch within the radius of a shape; and where the routes are abreast of one.
 
-    A route that bends around a shape passes it more than once. What lies beyond a route's end is at that end.
+    That is the route, position and shape of each closest approach to a shape's vertices that is within the distance.
+    A route that bends around a shape passes it more than once. What lies beyond a route's end is at that end. A shape
+    is given by `Shapes.name`.
     """
-    edges, spans = corridor.edges, corridor.spans
-    span, edge = edges.near(*corridor.boxes)
-    x, y, length = edges.x0[edge], edges.y0[edge], (spans.end - spans.start)[span]
-    along, left = corridor.beside(span, x, y)
-    route = routes.route_at(spans.start[span])
-    is_first, is_last = spans.start[span] == routes.bounds[route], spans.end[span] == routes.bounds[route + 1]
-    # Outside a bend, a shape is past the end of one span and short of the next.
-    short_of_next = corridor.beside(np.minimum(span + 1, len(spans.start) - 1), x, y)[0] <= _SLACK_M
-    closest = ((along >= 0) | is_first) & ((along <= length) | short_of_next | is_last)
-    kept = closest & (np.hypot(along - np.clip(along, 0, length), left) <= within_m)
-    position, shape = corridor.position(span[kept], along[kept]), edges.owner[edge[kept]]
-    # A long outline may come close with none of its corners.
-    start, end, near = intervals_within(corridor, np.full(len(spans.start), within_m))
-    missed = ~np.isin(near, shape)
-    first = np.unique(near[missed], return_index=True)[1]
-    middle = (start + end)[missed][first] / 2
-    return (
-        np.append(route[kept], routes.route_at(middle)),
-        np.append(position, middle),
-        np.append(shape, near[missed][first]),
+    track = Track.of(routes, layer.plane).cut(radius_m.starts)
+    radius, following = np.nan_to_num(radius_m.at(track.start)), track[np.minimum(track.number + 1, len(track) - 1)]
+    ends = np.isin(track.start, routes.bounds), np.isin(track.end, routes.bounds)
+    found = Corridors(layer, notices).each(
+        partial(_passing, within_m), track, np.maximum(radius, within_m), radius, following, *ends
     )
+    (start, end, name), abreast, (middle, near) = (together(each) for each in zip(*found, strict=True))
+    # A long outline may come close with none of its corners.
+    missed = np.flatnonzero(~np.isin(near, abreast[2]))
+    missed = missed[np.argsort(track.span_at(middle[missed]), kind="stable")]
+    missed = missed[np.unique(near[missed], return_index=True)[1]]
+    on, position, shape = map(np.append, abreast, (middle[missed], middle[missed], near[missed]))
+    return (start, end, name), (routes.route_at(on), position, shape)
+
+
+def _passing(
+    within_m: float, corridor: Corridor, radius_m: Floats, following: Track, is_first: Bools, is_last: Bools
+) -> tuple[tuple[NDArray[Any], ...], ...]:
+    track, name, (span, edge, shape) = corridor.track, corridor.shapes.name, corridor.near_spans()
+    x, y, length = corridor.edges.x[edge], corridor.edges.y[edge], (track.end - track.start)[span]
+    along, left = track.beside(span, x, y)
+    # Outside a bend, a shape is past the end of one span and short of the next.
+    short_of_next = following.beside(span, x, y)[0] <= _SLACK_M
+    closest = ((along >= 0) | is_first[span]) & ((along <= length) | short_of_next | is_last[span])
+    kept = closest & (np.hypot(along - np.clip(along, 0, length), left) <= within_m)
+    abreast = track.start[span[kept]], track.position_along(span[kept], along[kept]), name[shape[kept]]
+    start, end, near = intervals_within(corridor, np.full(len(track), within_m))
+    missed = ~np.isin(near, shape[kept])
+    first, last, inner = intervals_within(corridor, radius_m)
+    return once_each(first, last, name[inner]), abreast, ((start + end)[missed] / 2, name[near[missed]])
 
 
 class Window:

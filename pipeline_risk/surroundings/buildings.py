@@ -8,17 +8,17 @@ import pandas as pd
 import shapely
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints
-from pipeline_risk_layers.corridor import Corridor
 from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.numbers import is_unknown
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import Vector
-from pipeline_risk_layers.nearness import intervals_within, near_runs
+from pipeline_risk_layers.nearness import near_runs
 from pipeline_risk_layers.problems import InputError, Notices, counted
 from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Runs, aligned
-from pipeline_risk_layers.sliding import Window, abreast
+from pipeline_risk_layers.shapes import feature_of
+from pipeline_risk_layers.sliding import Window, passing
 from pipeline_risk_layers.stretches import covered, once_each
 
 from ..inputs.checks import distance
@@ -74,11 +74,11 @@ def _only(layer: Vector, kept: Bools) -> Vector:
     return replace(layer, shapes=np.where(kept, layer.shapes, np.array(None)))
 
 
-def _owners(corridor: Corridor, is_several: Bools) -> tuple[Ints, Ints]:
-    """The building that each shape is part of, and each building's row."""
-    names = np.where(is_several[corridor.feature], -1 - np.arange(len(corridor.feature)), corridor.feature)
-    _, first, owner = np.unique(names, return_index=True, return_inverse=True)
-    return owner, corridor.feature[first]
+def _owners(shapes: Ints, is_several: Bools) -> tuple[Ints, Ints]:
+    """The building that each of these shapes is part of, and each building's row."""
+    row = feature_of(shapes)
+    _, first, owner = np.unique(np.where(is_several[row], -1 - shapes, row), return_index=True, return_inverse=True)
+    return owner, row[first]
 
 
 def _coverage(routes: Routes, layer: Vector, within_m: float, notices: Notices) -> Runs:
@@ -125,16 +125,14 @@ def attach_buildings(
         notices.add("skipped", f"{layer.name}: left out {counted(unused, 'building')} that nobody occupies.")
     tall = _numbers(layer, _STOREYS, "storeys", fields, notices) >= rules["class"]["tall_storeys"]
 
-    spans = routes.spans(radius_m.starts)
-    radius = np.nan_to_num(radius_m.at(spans.start))
-    corridor = Corridor(layer, spans, np.maximum(radius, rules["class"]["unit_half_width_m"]), notices)
-    owner, row = _owners(corridor, is_several)
-    start, end, shape = intervals_within(corridor, radius)
-    start, end, building = once_each(start, end, owner[shape])
+    half_width_m = rules["class"]["unit_half_width_m"]
+    (start, end, in_circle), (route, position, abreast) = passing(routes, layer, radius_m, half_width_m, notices)
+    owner, row = _owners(np.append(in_circle, abreast), is_several)
+    start, end, building = once_each(start, end, owner[: len(start)])
     measures = {"in_circle": Runs.total(start, end, weight[row][building])}
-    route, position, shape = abreast(routes, corridor, rules["class"]["unit_half_width_m"])
-    used = weight[row][owner[shape]] > 0
-    measures |= _classes(routes, (route[used], position[used], owner[shape][used]), weight[row], tall[row], rules)
+    owner = owner[len(in_circle) :]
+    used = weight[row][owner] > 0
+    measures |= _classes(routes, (route[used], position[used], owner[used]), weight[row], tall[row], rules)
     if "storeys" not in fields and measures["class"].values.max() == 3:
         notices.add("note", f"{layer.name} has no column of storeys, so class 4 cannot be told from class 3.")
 

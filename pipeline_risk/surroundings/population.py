@@ -1,19 +1,17 @@
 """The population layer: people in the impact circle, and the population class."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from pipeline_risk_layers.arrays import Floats
-from pipeline_risk_layers.circles import raster_counter
 from pipeline_risk_layers.files.layers import Layer
 from pipeline_risk_layers.files.numbers import DecimalMark, bare_numbers, has_groups
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.files.tables import key
 from pipeline_risk_layers.files.vectors import Vector
-from pipeline_risk_layers.people import Headcount, count_along, count_points, count_polygons
+from pipeline_risk_layers.people import Counting, Headcount, count_cells, count_points, count_polygons
 from pipeline_risk_layers.problems import InputError, Notices, counted, listing
 from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Profile, Runs
@@ -73,7 +71,7 @@ def attach_population(
     rules = model["surroundings"]["population"]
     impact = impact_radius_m.with_values(counting_radius_m(impact_radius_m.values, rules))
     wide = impact.with_values(np.maximum(impact.values, rules["class_radius_m"]))
-    field, count = _counting(routes, layer, field, kind == "density", wide, rules, notices)
+    field, count = _counting(routes, layer, field, kind == "density", rules, notices)
     if kind is None and re.search(DENSITY_NAMES, key(field)):
         raise InputError(
             f"{layer.name}: '{field}' sounds like a density. Add --population-kind density if it is people per "
@@ -136,19 +134,12 @@ def _classes(routes: Routes, around: Headcount, near_known: Runs, enough: float,
 
 
 def _counting(
-    routes: Routes,
-    layer: Layer,
-    field: str | None,
-    per_km2: bool,
-    widest_m: Runs,
-    rules: Constants,
-    notices: Notices,
-) -> tuple[str, Callable[[Runs], Headcount]]:
-    """The field that is used, and how to count people in circles of any radius up to the widest."""
+    routes: Routes, layer: Layer, field: str | None, per_km2: bool, rules: Constants, notices: Notices
+) -> tuple[str, Counting]:
+    """The field that is used, and how to count people in it."""
     if isinstance(layer, Raster):
         field = field or only_field(layer, FIELD_NAMES, "--population-field")
-        counter = raster_counter(layer, layer.band(field), per_km2)
-        return field, lambda radius: count_along(routes, radius, counter)
+        return field, count_cells(routes, layer, layer.band(field), per_km2)
 
     has_polygons, has_points = ((layer.dimensions == dimension).any() for dimension in (2, 0))
     if has_polygons and has_points:
@@ -160,7 +151,7 @@ def _counting(
     field, values = people_by_feature(layer, field, per_km2, notices)
     if has_points:
         return field, lambda radius: count_points(routes, radius, layer, values, rules["points_cover_m"], notices)
-    return field, count_polygons(routes, widest_m, layer, values, per_km2, notices)
+    return field, count_polygons(routes, layer, values, per_km2, notices)
 
 
 def counts_points(layer: Vector) -> bool:

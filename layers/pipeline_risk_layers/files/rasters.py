@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 import rasterio
+from numpy.typing import NDArray
 from pyproj import CRS
 from pyproj.exceptions import CRSError
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..problems import InputError, Notices, suggestion
 from ..projection import Plane
 from .identity import hash_files
@@ -22,7 +24,6 @@ from .placing import plane_for
 from .request import Request
 from .tables import key
 
-_TILE_CELLS = 512
 _GLIMPSE_CELLS = 1024
 _PLACED_CELLS = 2000
 _BLOCK_CACHE_BYTES = 128 << 20
@@ -46,8 +47,26 @@ class Window:
     width: int
     height: int
 
-    def pick(self, cells: Floats, column: Floats, row: Floats) -> Floats:
-        return cells[np.floor(row).astype(np.int64) - self.row, np.floor(column).astype(np.int64) - self.column]
+
+@dataclass(frozen=True)
+class Cells:
+    """Cells as the file stores them. Only those that are wanted are turned into numbers."""
+
+    stored: NDArray[Any]
+    has_data: Bools
+    scale: float
+    offset: float
+    is_of_bytes_without_nodata: bool
+
+    def values(self, which: Ints | slice, unknown: list[str]) -> Floats:
+        """With the file's scale applied, and NaN for nodata. What else is taken as unknown is added to the list."""
+        with np.errstate(invalid="ignore"):
+            cells = np.where(self.has_data[which], self.stored[which].real.astype(float), np.nan)
+        doubtful = np.flatnonzero(np.abs(cells) >= min(map(abs, _FILLS)))
+        if len(filled := doubtful[np.isin(cells[doubtful], _FILLS) | (np.abs(cells[doubtful]) > _HUGE)]):
+            unknown.append(f"{cells[filled[0]]:.10g}, a usual nodata value that the file does not declare")
+            cells[filled] = np.nan
+        return cells * self.scale + self.offset
 
 
 class Raster:
@@ -118,58 +137,54 @@ class Raster:
         known = dict.fromkeys(numbers + self.fields)
         raise InputError(f"{self.name}: there is no band '{field}'. {suggestion(field, known)}")
 
-    def cell_steps(self, dx: Floats, dy: Floats) -> tuple[Floats, Floats]:
-        (a, b), (d, e) = np.linalg.inv(self.cell_size)
-        return a * dx + b * dy, d * dx + e * dy
+    def turn(self, x: Floats) -> Floats:
+        """What must be taken from a longitude to meet the raster, which may run from 0 to 360."""
+        centre = self._x0 + self.cell_size[0] @ [self.width / 2, self.height / 2]
+        return 360 * np.round((x - centre) / 360) * self.plane.crs.is_geographic
 
-    def cell_coordinates(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Fractional column and row. Longitudes follow the raster, which may run from 0 to 360."""
-        if self.plane.crs.is_geographic:
-            centre = self._x0 + self.cell_size[0] @ [self.width / 2, self.height / 2]
-            x = x - 360 * np.round((x - centre) / 360)
-        return self.cell_steps(x - self._x0, y - self._y0)
+    def cell_coordinates(self, x: Floats, y: Floats, turn: Floats | None = None) -> tuple[Floats, Floats]:
+        """Fractional column and row."""
+        (a, b), (d, e) = np.linalg.inv(self.cell_size)
+        dx, dy = x - (self.turn(x) if turn is None else turn) - self._x0, y - self._y0
+        return a * dx + b * dy, d * dx + e * dy
 
     def plane_coordinates(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
         dx, dy = self.cell_size @ [column, row]
         return self._x0 + dx, self._y0 + dy
 
-    def windows(
-        self, column: Floats, row: Floats, across: Floats | float, along: Floats | float
-    ) -> Iterator[tuple[Ints, Window]]:
-        """Group the points that reach the raster by tile, each group with a window that holds its reach."""
-        left, right, top, bottom = column - across, column + across, row - along, row + along
-        within = np.isfinite(left + right) if self.wraps else (right >= 0) & (left < self.width)
-        near = np.flatnonzero(within & (bottom >= 0) & (top < self.height))
-        if not len(near):
-            return
-        tile = (row[near] // _TILE_CELLS) * 2**24 + column[near] // _TILE_CELLS
-        order = np.argsort(tile, kind="stable")
-        for members in np.split(near[order], np.flatnonzero(np.diff(tile[order])) + 1):
-            first_column, first_row = int(left[members].min() // 1) - 1, int(top[members].min() // 1) - 1
-            width = int(right[members].max() // 1) + 2 - first_column
-            yield (
-                members,
-                Window(first_column, first_row, width, int(bottom[members].max() // 1) + 2 - first_row),
-            )
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        try:
+            with rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_BYTES):
+                yield
+        except RasterioError:
+            raise InputError(f"{self.name} is damaged or cut short. Copy or download it again.") from None
 
-    def read(self, band: int, window: Window) -> Floats:
-        """A window's values with the file's scale applied; NaN for nodata and outside the raster."""
-        rows = max(window.row, 0), min(window.row + window.height, self.height)
-        cells = np.full((window.height, window.width), np.nan)
-        for turn in (-self.width, 0, self.width) if self.wraps else (0,):
-            first = window.column + turn
-            columns = max(first, 0), min(first + window.width, self.width)
-            if columns[0] < columns[1]:
-                found = self._cells(band, rows, columns)
-                top, left = rows[0] - window.row, columns[0] - first
-                cells[top : top + found.shape[0], left : left + found.shape[1]] = found
-        return cells
+    def read(self, band: int, windows: list[Window]) -> Cells:
+        """The windows' cells, row after row, with no data outside the raster. Call it while `reading`."""
+        size, at = sum(window.width * window.height for window in windows), 0
+        stored, has_data = np.zeros(size, self._file.dtypes[band - 1]), np.zeros(size, bool)
+        is_masked = self._file.mask_flag_enums[band - 1] != [MaskFlags.all_valid]
+        for window in windows:
+            own = slice(at, at := at + window.width * window.height)
+            cells, mask = (each[own].reshape(window.height, window.width) for each in (stored, has_data))
+            top, bottom = max(window.row, 0), min(window.row + window.height, self.height)
+            for turn in (-self.width, 0, self.width) if self.wraps else (0,):
+                first = window.column + turn
+                left, right = max(first, 0), min(first + window.width, self.width)
+                if left < right:
+                    part = rasterio.windows.Window(left, top, right - left, bottom - top)
+                    into = np.s_[top - window.row : bottom - window.row, left - first : right - first]
+                    cells[into] = self._file.read(band, window=part)
+                    mask[into] = self._file.read_masks(band, window=part) if is_masked else True
+        return self._cells(band, stored, has_data)
+
+    def _cells(self, band: int, stored: NDArray[Any], has_data: Bools) -> Cells:
+        is_of_bytes = stored.dtype == np.uint8 and self._file.nodatavals[band - 1] is None
+        return Cells(stored, has_data, self._file.scales[band - 1], self._file.offsets[band - 1], is_of_bytes)
 
     def report_unknown(self, what: str) -> None:
         self._notices.add("repaired", f"{self.name}: cells near the route hold {what}, and count as unknown.")
-
-    def is_of_bytes_without_nodata(self, band: int) -> bool:
-        return self._file.dtypes[band - 1] == "uint8" and self._file.nodatavals[band - 1] is None
 
     def glimpse(self, band: int, column: Floats, row: Floats) -> Floats:
         """The values at these places. Over a wide area they are those of cells nearby, which will do for a picture."""
@@ -183,25 +198,12 @@ class Raster:
                 np.minimum(((axis - start) * (size / (end - start))).astype(np.int64), size - 1)
                 for axis, (start, end), size in zip(places, spans, shape, strict=True)
             ]
-            values[inside] = self._cells(band, spans[0], spans[1], shape)[tuple(picked)]
-        return values
-
-    def _cells(
-        self, band: int, rows: tuple[int, int], columns: tuple[int, int], shape: tuple[int, ...] | None = None
-    ) -> Floats:
-        try:
             # GDAL would make a smaller shape from overviews, which may hold means of codes or sums of people.
-            avoided = shape and self._file.overviews(band)
+            avoided = self._file.overviews(band)
             with (
-                rasterio.Env(GDAL_CACHEMAX=_BLOCK_CACHE_BYTES),
+                self.reading(),
                 rasterio.open(self._path, OVERVIEW_LEVEL="NONE") if avoided else nullcontext(self._file) as file,
             ):
-                found = file.read(band, window=(rows, columns), out_shape=shape, masked=True)
-        except RasterioError:
-            raise InputError(f"{self.name} is damaged or cut short. Copy or download it again.") from None
-        with np.errstate(invalid="ignore"):
-            cells = found.astype(float).filled(np.nan)
-        if (filled := np.isin(cells, _FILLS) | (np.abs(cells) > _HUGE)).any():
-            self.report_unknown(f"{cells[filled][0]:.10g}, a usual nodata value that the file does not declare")
-            cells[filled] = np.nan
-        return cells * self._file.scales[band - 1] + self._file.offsets[band - 1]
+                found = file.read(band, window=tuple(spans), out_shape=shape, masked=True)[tuple(picked)]
+            values[inside] = self._cells(band, found.data, ~np.ma.getmaskarray(found)).values(slice(None), [])
+        return values

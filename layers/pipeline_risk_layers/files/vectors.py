@@ -97,9 +97,9 @@ class Vector:
 
 def single_parts(shapes: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     """The points, lines and polygons inside any geometries, and the index of the one each came from."""
-    parts, owner = shapely.get_parts(shapes, return_index=True)
+    parts, owner = shapes, np.arange(len(shapes))
     while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
         parts, inner = shapely.get_parts(parts, return_index=True)
         owner = owner[inner]
-    filled = ~shapely.is_empty(parts)
+    filled = ~(shapely.is_empty(parts) | shapely.is_missing(parts))
     return parts[filled], owner[filled]
