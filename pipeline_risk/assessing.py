@@ -12,10 +12,10 @@ from pipeline_risk_layers.problems import Notices
 
 from .assessment import Assessment
 from .equipment.assessing import run_register
+from .ground import Progress, lay_ground
 from .inputs.ceilings import NO_CEILINGS, Ceilings
 from .inputs.study import Study, load_study
 from .reading import read_route
-from .scoring import Progress, lay_ground
 
 Geodata: TypeAlias = PathLike | gpd.GeoDataFrame
 
@@ -75,7 +75,9 @@ def run_study(
         report("Assessing equipment", 0.02)
         equipment = run_register(study, reading.model, reading.routes, Notices())
     ground = lay_ground(reading, report)
-    report("Scoring segments", 0.8)
-    assessment = Assessment(ground, equipment, ceilings)._scored()
+    report("Scoring segments", 0.6)
+    assessment = Assessment(ground, equipment, ceilings)._scored(
+        lambda share: report("Scoring segments", 0.6 + 0.39 * share)
+    )
     report("Scored", 1.0)
     return assessment

@@ -5,7 +5,6 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -13,7 +12,6 @@ from typing import TYPE_CHECKING, Any, Self
 import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from pipeline_risk_layers.files.identity import PathLike, hash_files
 from pipeline_risk_layers.problems import InputError, Notices
@@ -23,29 +21,23 @@ from .decisions.changes import Changes, with_changes
 from .decisions.comparison import Comparison
 from .equipment.assessment import EquipmentAssessment, explain_item, in_brief, read_document, writers_of
 from .equipment.files import DOCUMENT_FILE
+from .gathering import Tables, tables_of
+from .ground import Ground, lay_ground
 from .inputs.ceilings import NO_CEILINGS, Ceilings
-from .results.details import METADATA_KEY, details_table, explanation, rows_in_file, rows_in_table
-from .results.folder import DETAILS_FILE, SUMMARY_FILE, chosen_formats, json_writer, write_all
+from .results.details import DETAILS_FILE, METADATA_KEY, WORKINGS_FILE, rows_in_file
+from .results.explanation import explanation
+from .results.folder import SUMMARY_FILE, chosen_formats, json_writer, write_all
 from .results.formats import FORMATS
 from .results.formats.delimited import csv_text
+from .results.frames import frame_of
 from .results.plan import plan_table
 from .results.result import Result
-from .results.segments import segment_table
-from .results.societal import SOCIETAL_FILE, societal_table
-from .results.summary import FORMAT_VERSION, planning_constants, summarise
-from .scoring import Ground, lay_ground, score
+from .results.societal import SOCIETAL_FILE
+from .results.summary import FORMAT_VERSION, planning_constants
 from .stored import GROUND_FILE, LAYERS_FILE, layer_places, read_ground, write_ground
 
 if TYPE_CHECKING:
     from .decisions.budget import BudgetPlan
-
-
-@dataclass(frozen=True)
-class _Tables:
-    segments: gpd.GeoDataFrame
-    summary: dict[str, Any]
-    details: pa.Table
-    societal: pd.DataFrame
 
 
 class Assessment:
@@ -55,22 +47,24 @@ class Assessment:
         self._ground, self._equipment, self._ceilings = ground, equipment, ceilings
 
     @cached_property
-    def _tables(self) -> _Tables:
+    def _tables(self) -> Tables:
         """A comparison or a budget needs none of these, so they wait until they are asked for."""
-        scored = score(self._ground, self._ceilings)
-        segments, societal = segment_table(scored), societal_table(scored)
-        summary = summarise(scored, segments, societal, in_brief(self._equipment) if self._equipment else None)
-        return _Tables(segments, summary, details_table(scored, segments), societal)
+        return self._scored(lambda share: None)._tables
 
-    def _scored(self) -> Self:
-        _ = self._tables
+    def _scored(self, report: Callable[[float], None]) -> Self:
+        equipment = in_brief(self._equipment) if self._equipment else None
+        self._tables = tables_of(self._ground, equipment, self._ceilings, report)
         return self
+
+    @cached_property
+    def _segments(self) -> gpd.GeoDataFrame:
+        return frame_of(pa.concat_tables(self._tables.spool.all_segments()))
 
     def _heading(self) -> dict[str, str]:
         return {"name": self._ground.reading.name, "as_of": self._ground.reading.study.as_of.isoformat()}
 
     def _result(self) -> Result:
-        return Result(self._tables.segments, self._tables.summary, partial(rows_in_table, self._tables.details))
+        return self._tables.result()
 
     def __repr__(self) -> str:
         return "<Assessment of {name}: {segments:,} segments, {length_m:,.0f} m>".format(**self._tables.summary)
@@ -78,7 +72,7 @@ class Assessment:
     @property
     def segments(self) -> gpd.GeoDataFrame:
         """One row a segment, in longitude and latitude."""
-        return self._tables.segments.copy()
+        return self._segments.copy()
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -88,7 +82,7 @@ class Assessment:
     @property
     def plan(self) -> pd.DataFrame:
         """One row for each stretch that needs work by the plan date, the most pressing first."""
-        return plan_table([self._tables.segments], planning_constants(self._tables.summary))
+        return plan_table(self._result().batches(), planning_constants(self._tables.summary))
 
     @property
     def societal_risk(self) -> pd.DataFrame:
@@ -102,7 +96,7 @@ class Assessment:
 
     def explain(self, segment_id: str) -> dict[str, Any]:
         """Every input behind a segment with its origin, and its points, holes, damage, targets and rates."""
-        rows = rows_in_table(self._tables.details, [str(segment_id)])
+        rows = self._tables.details.rows([str(segment_id)])
         return _explained(rows, segment_id, "this assessment")
 
     def what_if(self, changes: Changes) -> Comparison:
@@ -133,13 +127,13 @@ class Assessment:
         return BudgetPlan(self, usd, catalogue, years, section_length)
 
     def _writers(self, folder: Path, formats: Iterable[str] | str | None) -> dict[str, Callable[[Path], object]]:
-        tables, reading = self._tables, self._ground.reading
+        tables, reading, result = self._tables, self._ground.reading, self._result()
         writers: dict[str, Callable[[Path], object]] = {
-            name: partial(write, self._result()) for name, write in (FORMATS[each] for each in chosen_formats(formats))
+            name: partial(write, result) for name, write in (FORMATS[each] for each in chosen_formats(formats))
         }
         writers |= writers_of(self._equipment) if self._equipment else {}
         writers[SOCIETAL_FILE] = lambda path: path.write_bytes(csv_text(tables.societal))
-        writers[DETAILS_FILE] = partial(pq.write_table, tables.details, compression="zstd", row_group_size=5_000)
+        writers |= {DETAILS_FILE: tables.details.write_pieces, WORKINGS_FILE: tables.details.write_workings}
         writers[GROUND_FILE] = partial(write_ground, reading)
         if places := layer_places(reading, folder):
             writers[LAYERS_FILE] = json_writer(places)
@@ -197,8 +191,10 @@ def explain(folder: PathLike, segment_id: str) -> dict[str, Any]:
     try:
         rows = rows_in_file(path, [str(segment_id)])
         version = json.loads(rows.schema.metadata[METADATA_KEY])["format_version"]
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is damaged. Run the assessment again.") from None
+    except (OSError, ValueError, LookupError, TypeError):
+        raise InputError(
+            f"{path} is damaged, or {WORKINGS_FILE} beside it is damaged or missing. Run the assessment again."
+        ) from None
     if version > FORMAT_VERSION:
         raise InputError(f"{path} has format {version}, from a newer pipeline-risk. Upgrade to read it.")
     if has_items and not rows.num_rows and not re.fullmatch(r".+-S\d+", str(segment_id)):

@@ -18,9 +18,9 @@ from pipeline_risk_layers.runs import Runs
 from pipeline_risk_layers.vertices import line_column
 
 from .inputs.ceilings import Ceilings
-from .inputs.checks import distance
 from .inputs.events import event_sources, read_event_table
 from .inputs.model_file import Model, load_model
+from .inputs.remarks import distance
 from .inputs.route_columns import column_sources, route_columns
 from .inputs.sources import Source, setting_sources
 from .inputs.study import Study

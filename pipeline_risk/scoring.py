@@ -1,140 +1,84 @@
-"""From a reading to scored pieces: layers -> runs -> segments -> models."""
+"""One partition, from its runs to its part of the result: pieces -> kinds -> models -> tables and sums."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from pipeline_risk_layers.arrays import Floats
-from pipeline_risk_layers.problems import Notices
-from pipeline_risk_layers.runs import Runs, differs
+from pipeline_risk_layers.arrays import Floats, Ints
 
-from .inputs.ceilings import NO_CEILINGS, Ceilings
-from .inputs.checks import Places, refuse_impossible, report_overruled, warn_of_datums, warn_of_implausible
+from .inputs.checks import report_overruled, warn_of_datums, warn_of_implausible
 from .inputs.completion import complete
+from .inputs.remarks import Places, Remarks
 from .inputs.sources import Source, gather
-from .models.api581.line import bore_m
-from .models.columns import Columns, Origin
-from .models.evaluation import evaluate, evaluate_radius_m
-from .reading import Reading
+from .models.columns import Columns, Origin, distinct_rows, taken
+from .models.evaluation import evaluate
+from .partitions import Partition
+from .results.details import piece_table, working_table
 from .results.gaps import report_gaps
-from .results.likelihood_notices import compare_with_observed, report_likelihood
+from .results.likelihood_notices import report_likelihood
 from .results.quantitative_notices import report_quantitative
 from .results.scored import Scored
-from .segmentation import Cut, cut, middles, natural_edges
-from .surroundings.population import people_in_radius
-from .surroundings.zones import Zones, circle_radius_m, find_zones
-
-Progress = Callable[[str, float], None]
-
-_NO_RADIUS_YET = Runs.constant(np.nan)
-
-
-def _inputs_on(reading: Reading, edges: Floats, sources: list[Source], radius: Runs = _NO_RADIUS_YET) -> Columns:
-    positions = middles(edges)
-    inputs = gather(sources, positions, reading.parser)
-    complete(inputs, reading.parser, reading.model.constants, radius.at(positions))
-    refuse_impossible(inputs, Places(reading.routes, edges))
-    return inputs
-
-
-def _is_same(first: Runs, second: Runs) -> bool:
-    return np.array_equal(first.starts, second.starts) and not differs(first.values, second.values).any()
+from .results.segments import segment_table
+from .results.societal import societal_table
+from .results.spool import Packed, packed
+from .results.summary import sums_of
+from .results.sums import Sums
+from .segmentation import middles
+from .surroundings.population import people_in_radius, with_density
 
 
 @dataclass(frozen=True)
-class Ground:
-    """A reading with every layer attached. From here on there is no geometry."""
-
-    reading: Reading
-    radius_m: Runs
-    zones: Zones
-    notices: Notices
-
-    @cached_property
-    def natural(self) -> Floats:
-        """The places where something changes."""
-        zones = self.zones
-        runs = [*(source.runs for source in zones.sources), zones.hca, zones.mca, zones.basis]
-        return natural_edges(self.reading.routes, self.reading.changes() + runs)
-
-    def cut(self) -> Cut:
-        study = self.reading.study
-        return cut(self.reading.routes, self.natural, study.max_length, study.fixed_length)
-
-    def along(self, name: str) -> Runs:
-        """One input, as it is scored."""
-        inputs = _inputs_on(self.reading, self.natural, self.sources_on(self.natural)[0], self.radius_m)
-        return Runs.of(self.natural[:-1], inputs[name])
-
-    def sources_on(self, edges: Floats) -> tuple[list[Source], Floats]:
-        """Every source, with the layer's mean density between the edges; and its most people in a circle there."""
-        sources, people = self.reading.sources + self.zones.sources, self.reading.population
-        if people is None:
-            return sources, np.full(len(edges) - 1, np.nan)
-        peak, density = people.peaks_and_densities(edges)
-        label = f"population layer {people.layer.name}"
-        return [*sources, Source("population", Origin.LAYER, Runs(edges[:-1], density), label)], peak
+class Part:
+    tables: Packed
+    societal: pd.DataFrame
+    sums: Sums
+    remarks: Remarks
 
 
-def _usual_spacing_m(reading: Reading) -> Runs:
-    """Without events, which speak only for their own stretch and not for the valve section around it."""
-    spacing = Runs.constant(reading.parser.default("valve_spacing"))
-    for source in sorted(reading.given, key=lambda source: source.origin):
-        if source.field == "valve_spacing" and source.origin < Origin.EVENT:
-            spacing = source.runs.or_else(spacing)
-    return spacing
+def _kinds(given: Columns, radius_m: Floats, sources: list[Source]) -> tuple[Ints, Ints]:
+    """A piece of each kind, and the kind of each piece.
+
+    A layer's density differs on every piece, but its classes are inputs of their own, and costs are linear in it.
+    """
+    density = given["population"]
+    bears = (given.origins["population"] != Origin.LAYER) | ~np.isnan(given["cost_risk_target"])
+    for source in sources:
+        if (source.field, source.origin) == ("population", Origin.SETTING):
+            bears |= density == source.runs.values[0]
+    alike = given.values | {"population": np.where(bears, density, np.nan)}
+    return distinct_rows([radius_m, *alike.values(), *given.origins.values()])
 
 
-def lay_ground(reading: Reading, report: Progress = lambda step, share: None) -> Ground:
-    """Attach the layers that are waiting, and again any that was measured in a circle of another radius."""
-    routes, model = reading.routes, reading.model.constants
-
-    def pipe(*sources: Source) -> tuple[Floats, Columns]:
-        edges = natural_edges(routes, [source.runs for source in sources])
-        return edges, _inputs_on(reading, edges, list(sources))
-
-    def is_due(role: str, radius_m: Runs) -> bool:
-        return role in waiting or (role in reading.radii_m and not _is_same(reading.radii_m[role], radius_m))
-
-    # People are counted in the impact circle, and the circle follows from the pipe and its valves.
-    edges, inputs = pipe(*reading.given)
-    if reading.valves or "valves" in reading.waiting():
-        report("Attaching valves", 0.05)
-        reading.attach_valves(_usual_spacing_m(reading), Runs.of(edges[:-1], bore_m(inputs)))
-        edges, inputs = pipe(*reading.given, *reading.layers["valves"].sources)
-    radii = evaluate_radius_m(inputs, model)
-    radius, circle = Runs.of(edges[:-1], radii), Runs.of(edges[:-1], circle_radius_m(inputs, radii, model))
-    waiting = reading.waiting()
-    if is_due("population", radius):
-        report("Counting people", 0.1)
-        reading.count_people(radius)
-    due = [role for role in [*reading.radii_m, *waiting] if role != "population" and is_due(role, circle)]
-    for done, role in enumerate(due):
-        report(f"Attaching {role.replace('_', ' ')}", 0.5 + 0.3 * done / len(due))
-        reading.attach(role, circle)
-    notices = Notices()
-    zones = find_zones(routes, edges, inputs, circle, reading.layers, reading.population, model, notices)
-    return Ground(reading, radius, zones, notices)
+def score(partition: Partition) -> Scored:
+    model, edges, parser = partition.model, partition.cut.pieces, partition.parser
+    sources, peak = with_density(partition.sources, partition.population, edges)
+    given, radius_m = gather(sources, middles(edges), parser), partition.radius_m.at(middles(edges))
+    first, kind = _kinds(given, radius_m, sources)
+    inputs = replace(taken(given, first), extremes=partition.extremes)
+    complete(inputs, parser, model, radius_m[first])
+    origin = inputs.origins["population"][kind]
+    density = np.where(origin == Origin.LAYER, given["population"], inputs["population"][kind])
+    results = evaluate(inputs, model, (kind, density))
+    people = people_in_radius(density, origin, results.impact_radius_m[kind], peak, model)
+    return Scored(partition, sources, kind, inputs, results, density, people)
 
 
-def score(ground: Ground, ceilings: Ceilings = NO_CEILINGS) -> Scored:
-    reading, model, cuts = ground.reading, ground.reading.model.constants, ground.cut()
-    ceilings.check_segments(len(cuts.pieces) - 1)
-    sources, peak = ground.sources_on(cuts.pieces)
-    inputs = _inputs_on(reading, cuts.pieces, sources, ground.radius_m)
-    results = evaluate(inputs, model)
-    people = people_in_radius(inputs, results.impact_radius_m, peak, model)
+def _remarks(scored: Scored) -> Remarks:
+    partition, inputs, results, remarks = scored.partition, scored.inputs, scored.results, Remarks()
+    model, parser = partition.model, partition.parser
+    places = Places(partition.routes, partition.cut.pieces, scored.length_m, scored.kind, partition.whole_m)
+    warn_of_implausible(inputs, places, remarks)
+    warn_of_datums(partition.shifts, results.impact_radius_m, places, remarks)
+    report_gaps(scored, places, remarks)
+    report_likelihood(inputs, results.likelihood, model["api581"], places, remarks)
+    report_quantitative(inputs, results.quantitative, model, places, remarks)
+    report_overruled(scored.sources, inputs, parser, places, remarks)
+    return remarks
 
-    places, notices = Places(reading.routes, cuts.pieces), Notices()
-    for notice in [*reading.notices, *ground.notices]:
-        notices.add(notice.level, notice.message)
-    warn_of_implausible(inputs, places, notices)
-    warn_of_datums(reading.shifts, results.impact_radius_m, places, notices)
-    report_gaps(inputs, results, people, reading.parser, model, places, notices)
-    report_likelihood(inputs, results.likelihood, model["api581"], places, notices)
-    compare_with_observed(results.likelihood, np.diff(cuts.pieces), model["api581"], notices)
-    report_quantitative(inputs, results.quantitative, model, places, notices)
-    report_overruled(sources, inputs, reading.parser, places, notices)
-    return Scored(reading, sources, ground.natural, ground.zones, cuts, inputs, results, people, notices)
+
+def part_of(partition: Partition) -> Part:
+    scored = score(partition)
+    segments = segment_table(scored)
+    tables = packed(segments, piece_table(scored), working_table(scored))
+    return Part(tables, societal_table(scored), sums_of(scored, segments), _remarks(scored))

@@ -6,7 +6,6 @@ import pytest
 from pipeline_risk.results.pages.facts import Facts
 from pipeline_risk.results.pages.measures import by_rank
 from pipeline_risk.results.pages.quantities import both, dollars
-from pipeline_risk.results.pages.sheet import properties_of
 from pipeline_risk.results.pages.why import typical_segment, why
 from scenes import assess, at, frame, line
 
@@ -15,7 +14,7 @@ FIELDS = {"land_use": "agriculture", "population": "0/km2", "cover": "60in", "pa
 
 def said(assessment, chainage):
     """The sentences that the pages show, by kind, worked out for all segments at once as the saved map does."""
-    segments, details = properties_of(assessment.segments), assessment._result().details
+    segments, details = assessment._result().whole[0], assessment._result().details
     typical = Facts(details([typical_segment(segments, by_rank(segments))]))
     columns = why(Facts(details(segments["segment_id"].to_pylist())), typical, assessment.summary)
     found = {}
@@ -134,7 +133,7 @@ def test_the_typical_segment_is_the_median_by_length_not_by_count():
     events = pd.DataFrame(
         {"route_id": "1", "from": range(0, 90, 10), "to": range(10, 100, 10), "cover_in": range(1, 10)}
     )
-    segments = properties_of(assess(set=FIELDS, events=events, max_length=1000).segments)
+    segments = assess(set=FIELDS, events=events, max_length=1000)._result().whole[0]
     assert typical_segment(segments, by_rank(segments)) == "1-S10"
 
 

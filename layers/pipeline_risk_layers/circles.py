@@ -6,9 +6,11 @@ is the same sum over the edges between its cells.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from .arrays import Floats, Ints, expand
 from .corridor import Corridor
@@ -131,7 +133,7 @@ def _area_sums(grids: list[Floats], patches: Patches, span: Ints, circles: _Circ
         circle, place = expand(wide * (bottom - top + 1 - down))
         row, column = np.divmod(place, wide[circle])
         row, column = row + (top + down)[circle], column + (left + across)[circle]
-        cell: Ints = origin[circle] + row * stride[circle] + column
+        cell: NDArray[Any] = origin[circle] + row * stride[circle] + column
         before: Ints = cell - (stride[circle] if down else 1)
         jumps = [grid[cell] - grid[before] for grid in grids]
         if not (matters := np.logical_or.reduce(jumps)).all():

@@ -128,12 +128,20 @@ class Routes:
         return lon, lat
 
     def lines(self, starts: Floats, ends: Floats) -> NDArray[Any]:
-        """The LineString from each start to its end, to eight decimals of a degree (1 mm)."""
+        xy, counts = self.coordinates(starts, ends)
+        return shapely.linestrings(xy, indices=expand(counts)[0])
+
+    def coordinates(self, starts: Floats, ends: Floats) -> tuple[Floats, Ints]:
+        """Of the line from each start to its end, to eight decimals of a degree (1 mm); and how many each has."""
         first = self._vertex_before(starts, "right")
         inner = np.maximum(self._vertex_before(ends, "left") - first, 0)
         line, place = expand(inner + 2)
         vertex = first[line] + place
         xy = np.column_stack([self.lon[vertex], self.lat[vertex]])
-        xy[place == 0] = np.column_stack(self.points(starts))
-        xy[place == inner[line] + 1] = np.column_stack(self.points(ends, ending=True))
-        return shapely.linestrings(np.round(xy, 8), indices=line)
+        opening = np.column_stack(self.points(starts))
+        # Most lines end where the next one starts, between two vertices.
+        closing = np.roll(opening, -1, axis=0)
+        apart = (ends != np.roll(starts, -1)) | (np.roll(first, -1) != first + inner)
+        closing[apart] = np.column_stack(self.points(ends[apart], ending=True))
+        xy[place == 0], xy[place == inner[line] + 1] = opening, closing
+        return np.round(xy, 8), inner + 2

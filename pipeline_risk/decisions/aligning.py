@@ -8,8 +8,8 @@ from pipeline_risk_layers.arrays import Floats, Ints
 from pipeline_risk_layers.problems import InputError, Notices, listing
 from pipeline_risk_layers.routes import Routes, distances_m
 
-from ..inputs.checks import distance
-from ..scoring import Ground
+from ..ground import Ground
+from ..inputs.remarks import distance
 from ..segmentation import SLIVER_M
 
 _APART_M = 100.0

@@ -16,8 +16,8 @@ from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.files.numbers import is_unknown
 from pipeline_risk_layers.problems import InputError, Notices, in_order, listing
 
-from ..inputs.checks import distance
 from ..inputs.fields import measure
+from ..inputs.remarks import distance
 from ..inputs.values import parse_quantity
 from ..reading import STALE
 from ..results.records import records

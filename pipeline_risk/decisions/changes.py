@@ -20,6 +20,7 @@ from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Runs, aligned
 from pipeline_risk_layers.stretches import covered
 
+from ..ground import Ground
 from ..inputs.event_headings import end_columns, route_column
 from ..inputs.event_places import Placer
 from ..inputs.events import event_sources, read_event_table
@@ -27,7 +28,6 @@ from ..inputs.sources import Source
 from ..inputs.study import Study
 from ..models.columns import Origin
 from ..reading import Reading
-from ..scoring import Ground
 from .catalogue import factor_in, scaled
 
 Changes: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]] | PathLike | pd.DataFrame

@@ -7,7 +7,8 @@ import numpy as np
 from pipeline_risk_layers.arrays import Floats
 from pipeline_risk_layers.problems import Notice, Notices, listing
 
-from ..inputs.checks import Places, distance, report_overruled, warn_of_implausible
+from ..inputs.checks import report_overruled, warn_of_implausible
+from ..inputs.remarks import Places, Remarks, distance
 from ..models.columns import Origin
 from ..reading import STALE
 from ..results.quantitative_notices import report_quantitative
@@ -19,11 +20,12 @@ def new_warnings(aligned: Aligned, states: tuple[State, State]) -> list[Notice]:
     """Those that the later inputs earn and the earlier did not, and any about a stored model."""
     found, stale = [], list[Notice]()
     for side, state in zip((aligned.before, aligned.after), states, strict=True):
-        reading, notices = side.ground.reading, Notices()
+        reading, remarks, notices = side.ground.reading, Remarks(), Notices()
         places = Places(reading.routes, np.append(side.start, side.end[-1]), side.end - side.start)
-        warn_of_implausible(state.inputs, places, notices)
-        report_quantitative(state.inputs, state.results.quantitative, state.model, places, notices)
-        report_overruled(reading.given, state.inputs, state.parser, places, notices)
+        warn_of_implausible(state.inputs, places, remarks)
+        report_quantitative(state.inputs, state.results.quantitative, state.model, places, remarks)
+        report_overruled(reading.given, state.inputs, state.parser, places, remarks)
+        remarks.tell(notices)
         # A setting that a change overrules is what was asked for.
         found.append(
             [each for each in notices if each.level == "warning" and not each.message.startswith("The setting")]

@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints
 
+from ..ground import Ground
 from ..inputs.completion import completed
 from ..inputs.filling import put
 from ..inputs.sources import gather
@@ -13,7 +14,6 @@ from ..models.columns import Columns, Origin, taken
 from ..models.conversions import tidy
 from ..models.evaluation import evaluate_loss
 from ..models.quantitative.evaluation import kinds_of
-from ..scoring import Ground
 from ..segmentation import middles
 from .catalogue import Measure, scaled
 

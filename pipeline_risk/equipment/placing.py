@@ -13,7 +13,7 @@ from pipeline_risk_layers.routes import WGS84, Routes, distances_m
 from pipeline_risk_layers.runs import Runs
 
 from ..inputs.ceilings import NO_CEILINGS
-from ..inputs.checks import distance
+from ..inputs.remarks import distance
 from ..inputs.study import Study
 from ..models.columns import Constants, Origin
 from ..reading import AREA_LAYERS, read_route

@@ -1,19 +1,18 @@
 """Inputs that are impossible or implausible together, and settings that did not get their way."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats
-from pipeline_risk_layers.problems import InputError, Level, Notices, listing
+from pipeline_risk_layers.problems import InputError
 from pipeline_risk_layers.projection import DatumShift
-from pipeline_risk_layers.routes import Routes
 
 from ..models.columns import Columns, Origin
 from ..models.conversions import tidy
 from ..models.muhlbauer.design import wall_ratio
 from ..models.muhlbauer.items import lineage
+from .remarks import Places, Remarks, Several
 from .sources import Source
 from .values import Parser
 
@@ -46,27 +45,6 @@ _BEHIND_A_RATE = {
 }  # fmt: skip
 
 
-def distance(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
-
-
-@dataclass(frozen=True)
-class Places:
-    """Says where on the routes some rows are."""
-
-    routes: Routes
-    edges: Floats
-    length_m: Floats | None = None
-    """Where the rows do not follow one another. The edges are then their starts, and one more."""
-
-    def length(self, rows: Bools) -> str:
-        return distance((np.diff(self.edges) if self.length_m is None else self.length_m)[rows].sum())
-
-    def __call__(self, rows: Bools) -> str:
-        ids = [self.routes.ids[route] for route in np.unique(self.routes.route_at(self.edges[:-1][rows]))]
-        return f"{self.length(rows)} of route{'s' if len(ids) > 1 else ''} {listing(ids, 4)}"
-
-
 def is_misread(inputs: Columns) -> Bools:
     return inputs.known("wall_thickness") & (inputs["measured_wall"] > 2 * inputs["wall_thickness"])
 
@@ -85,7 +63,7 @@ def refuse_impossible(inputs: Columns, places: Places) -> None:
         raise InputError(f"measured_wall is over twice wall_thickness on {places(grown)}. Check both, and their units.")
 
 
-def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> None:
+def warn_of_implausible(inputs: Columns, places: Places, remarks: Remarks) -> None:
     yields = wall_ratio(inputs) < 1
     measured = inputs.known("diameter", "maop", "smys")
     doubts = {
@@ -109,7 +87,7 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
         "test_date earns no credit without test_pressure": inputs.known("test_date") & ~inputs.known("test_pressure"),
         "Inspections of the whole line count in full for newer pipe, so give it thinning_inspections of its own": (
             (inputs.origins["installed"] == Origin.EVENT)
-            & (inputs["installed"] > inputs["installed"].min())
+            & (inputs["installed"] > inputs.least("installed"))
             & (inputs.origins["thinning_inspections"] < Origin.EVENT)
             & ~inputs.choice("thinning_inspections").among("none")
         ),
@@ -120,32 +98,33 @@ def warn_of_implausible(inputs: Columns, places: Places, notices: Notices) -> No
     }
     for doubt, rows in doubts.items():
         if rows.any():
-            notices.add("warning", f"{doubt}: {places(rows)}.")
+            remarks.add("warning", f"{doubt}: ", places(rows), ".")
     if (weak := inputs.known("wall_thickness") & ~inputs.known("smys")).any():
-        notices.add("note", f"The wall is judged as grade B steel on {places.length(weak)}. Give grade or smys.")
+        remarks.add("note", "The wall is judged as grade B steel on ", places.length(weak), ". Give grade or smys.")
 
 
-def warn_of_datums(shifts: Mapping[str, DatumShift], radius_m: Floats, places: Places, notices: Notices) -> None:
+def warn_of_datums(shifts: Mapping[str, DatumShift], radius_m: Floats, places: Places, remarks: Remarks) -> None:
     """By file name, the route's first. A layer on the route's own datum moves with it, and adds no error."""
     (route, own), *layers = shifts.items()
     for name, shift in [(route, own), *((name, shift) for name, shift in layers if shift != own)]:
         if shift.accuracy_m is None and not shift.modern:
-            notices.add(
+            remarks.add(
                 "warning",
                 f"{name}: no transform from its datum ({shift.datum}) to WGS 84 is known here, so none was made, and "
                 "it may lie hundreds of metres from where it should. Check its coordinate system.",
             )
         elif (close := _DATUM_SHARE * np.where(radius_m > 0, radius_m, np.nan) < (shift.accuracy_m or 0)).any():
-            notices.add(
+            remarks.add(
                 "warning",
                 f"{name}: the transform from its datum ({shift.datum}) to WGS 84 is good to {shift.accuracy_m:g} m, "
-                f"which is over a tenth of the impact radius on {places(close)}. What lies near the edge of the "
-                "circle there may be on either side of it.",
+                "which is over a tenth of the impact radius on ",
+                places(close),
+                ". What lies near the edge of the circle there may be on either side of it.",
             )
 
 
 def report_overruled(
-    sources: Iterable[Source], inputs: Columns, parser: Parser, places: Places, notices: Notices
+    sources: Iterable[Source], inputs: Columns, parser: Parser, places: Places, remarks: Remarks
 ) -> None:
     """Settings that gave way, and anything that points or a given inventory kept from counting."""
     for source in sources:
@@ -153,23 +132,24 @@ def report_overruled(
         if source.origin == Origin.SETTING:
             value = source.runs.values[0]
             if not np.isnan(value) and (lost := (origins != Origin.SETTING) & (inputs[source.field] != value)).any():
-                by = " and ".join(_OVERRULERS[Origin(origin)] for origin in np.unique(origins[lost]))
-                level: Level = "warning" if lost.all() else "note"
-                where = "the whole length" if lost.all() else places.length(lost)
-                notices.add(level, f"The {source.label} was overruled on {where} by {by}.")
+                by = Several({each: _OVERRULERS[Origin(each)] for each in np.unique(origins[lost])}, " and ".join)
+                remarks.add("note", f"The {source.label} was overruled on ", places.share(lost), " by ", by, ".")
         for name in _replacements(source, parser):
             if (lost := inputs.known(name) & (origins == source.origin)).any():
-                notices.add(
+                remarks.add(
                     "warning" if (source.origin > inputs.origins[name][lost]).any() else "note",
-                    f"{name} is given, so on {places.length(lost)} it takes no account of {source.field} from the "
-                    f"{source.label}.",
+                    f"{name} is given, so on ",
+                    places.length(lost),
+                    f" it takes no account of {source.field} from the {source.label}.",
                 )
         for rate in (rate for rate, behind in _BEHIND_A_RATE.items() if source.field in behind):
             if (lost := inputs.known(rate) & (origins == source.origin) & (origins > inputs.origins[rate])).any():
-                notices.add(
+                remarks.add(
                     "warning" if source.origin == Origin.EVENT else "note",
-                    f"{rate} is given, so on {places.length(lost)} the damage factors take no account of "
-                    f"{source.field} from the {source.label}. Give that part a rate of its own.",
+                    f"{rate} is given, so on ",
+                    places.length(lost),
+                    f" the damage factors take no account of {source.field} from the {source.label}. "
+                    "Give that part a rate of its own.",
                 )
 
 

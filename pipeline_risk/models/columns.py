@@ -1,7 +1,7 @@
 """What the models read: one column for each input, and the constants of the model file."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from enum import IntEnum
 from typing import Any, Self, TypeVar, cast
 
@@ -16,6 +16,7 @@ Constants = Mapping[str, Any]
 """A model file, or a table of one."""
 
 Origins = NDArray[np.int8]
+Extremes = Mapping[str, tuple[float, float]]
 Table = TypeVar("Table")
 
 
@@ -73,9 +74,17 @@ class Columns:
     origins: dict[str, Origins]
     labels: Mapping[str, Sequence[str]]
     as_of_day: int
+    extremes: Extremes = field(default_factory=dict)
+    """Where these rows are part of a larger whole: the least and the most of some inputs in that."""
 
     def __getitem__(self, name: str) -> Floats:
         return self.values[name]
+
+    def least(self, name: str) -> float:
+        return self.extremes[name][0] if name in self.extremes else float(self.values[name].min())
+
+    def most(self, name: str) -> float:
+        return self.extremes[name][1] if name in self.extremes else float(self.values[name].max())
 
     def choice(self, name: str) -> Choice:
         return Choice.of(self.labels[name], self.values[name])
@@ -114,6 +123,15 @@ def taken(table: Table, rows: NDArray[Any]) -> Table:
     elif is_dataclass(table) and not isinstance(table, type):
         found = replace(table, **taken(vars(table), rows))
     return cast(Table, found)
+
+
+def columns_in(table: object) -> list[NDArray[Any]]:
+    """Every column that `taken` would take rows of."""
+    if isinstance(table, np.ndarray):
+        return [table] if table.ndim == 1 else list(table.reshape(-1, table.shape[-1]))
+    parts = table.values() if isinstance(table, dict) else vars(table).values() if is_dataclass(table) else table
+    is_nested = isinstance(table, dict | tuple) or is_dataclass(table)
+    return [column for part in cast(Any, parts) for column in columns_in(part)] if is_nested else []
 
 
 def runs_of_equal_rows(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:

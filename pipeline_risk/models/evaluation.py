@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.arrays import Floats, Ints
 
 from .api581.consequence import Consequence, consequence
-from .api581.financial import costs_usd
+from .api581.financial import costs_usd, injury_cost_usd
 from .api581.fluids import Contents
 from .api581.likelihood import Likelihood
 from .api581.line import line_component, line_contents, line_exposure, line_likelihood
 from .api581.release import Component
-from .columns import Columns, Constants
+from .columns import Columns, Constants, taken
 from .impact import impact_radius_m
 from .muhlbauer.score import Scores, score
 from .quantitative.evaluation import Quantitative, quantitative
@@ -22,6 +22,8 @@ from .quantitative.losses import Risk, risk_of
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The costs and the risk in real units are by piece, and the rest is by row of the inputs."""
+
     impact_radius_m: Floats
     consequence: Consequence
     costs_usd: dict[str, Floats]
@@ -41,17 +43,20 @@ def evaluate_radius_m(inputs: Columns, model: Constants) -> Floats:
     return impact_radius_m(inputs, model, _leak(inputs, model)[2].rupture_injury_area_m2)
 
 
-def evaluate(inputs: Columns, model: Constants) -> Evaluation:
+def evaluate(inputs: Columns, model: Constants, pieces: tuple[Ints, Floats] | None = None) -> Evaluation:
+    """Pieces may share a row of the inputs: `pieces` has the row of each, and its own people per m2."""
+    row, people_per_m2 = pieces or (np.arange(len(inputs["population"])), inputs["population"])
     contents, component, result = _leak(inputs, model)
     costs = costs_usd(contents, component, result, line_exposure(inputs), model["api581"])
     cost_usd = np.sum(list(costs.values()), axis=0)
+    injury_usd = injury_cost_usd(result.injury_area_m2[row], people_per_m2, inputs["injury_cost"][row])
     return Evaluation(
         impact_radius_m=impact_radius_m(inputs, model, result.rupture_injury_area_m2),
         consequence=result,
-        costs_usd=costs,
+        costs_usd=taken(costs, row) | {"injury": np.where(np.isnan(costs["injury"][row]), np.nan, injury_usd)},
         likelihood=line_likelihood(inputs, contents, component, result.area_m2, cost_usd, model["api581"]),
         scores=score(inputs, model, contents, result.injury_area_m2),
-        quantitative=quantitative(inputs, contents, component, result, model),
+        quantitative=quantitative(inputs, contents, component, result, row, people_per_m2, model),
     )
 
 

@@ -1,18 +1,17 @@
-"""details.parquet: all that lies behind each segment's scores, and one segment's explanation from it.
+"""details.parquet and workings.parquet: all that lies behind each segment's scores.
 
-It has a row for each piece that gives a segment a score. It carries its own units, labels and maxima, so
-that it can be explained without the files or the model that made it.
+The first has a row for each piece that gives a segment a score, and its `kind` is a row of the second. They carry their
+own units, labels and maxima, so that they can be explained without the files or the model that made them. Details that
+have no `kind` hold the workings themselves.
 """
 
 import json
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -20,18 +19,20 @@ from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Ints
 
-from ..models.api581.release import HOLES
+from ..ground import Ground
 from ..models.columns import Origin
 from ..models.muhlbauer.items import ITEMS, PARENT
-from .quantitative import quantitative_columns, quantitative_explained
+from .frames import decoded
+from .parquet import write_tables
+from .quantitative import quantitative_columns
 from .scored import Scored
-from .summary import FORMAT_VERSION
-from .workings import curve_dates, hole_columns, likelihood_columns, likelihood_explained, tidied, under
+from .spool import Spool
+from .sums import Sums
+from .workings import hole_columns, likelihood_columns
 
+DETAILS_FILE, WORKINGS_FILE = "details.parquet", "workings.parquet"
 METADATA_KEY = b"pipeline_risk"
-
-_ID = "segment.segment_id"
-_ORIGIN_NAMES = {
+ORIGIN_NAMES = {
     Origin.ASSUMED: "assumed",
     Origin.DERIVED: "derived",
     Origin.SETTING: "setting",
@@ -40,129 +41,158 @@ _ORIGIN_NAMES = {
     Origin.EVENT: "event",
 }
 
+_ID = "segment.segment_id"
+_GROUP_ROWS = 5_000
 
-def details_table(scored: Scored, segments: gpd.GeoDataFrame) -> pa.Table:
-    inputs, results, routes = scored.inputs, scored.results, scored.reading.routes
-    rows = np.unique(np.concatenate(list(scored.worst.values())))
-    segment = scored.cut.segment_of[rows]
-    origin_m = routes.bounds[routes.route_at(scored.cut.pieces[rows])]
-    used = [field for field in scored.reading.parser.fields.values() if inputs.origins[field.name].any()]
-    on_pieces: dict[str, NDArray[Any]] = {
-        **{f"input.{field.name}": inputs[field.name] for field in used},
-        **{f"origin.{field.name}": inputs.origins[field.name] for field in used},
+
+def piece_table(scored: Scored) -> pa.Table:
+    """`segment` and `kind` are rows of the partition's other two tables."""
+    results, routes, edges = scored.results, scored.partition.routes, scored.cut.pieces
+    rows = np.flatnonzero(np.bincount(np.concatenate(list(scored.worst.values()))))
+    segment, origin_m = scored.cut.segment_of[rows], routes.bounds[routes.route_at(edges[rows])]
+    narrowing = results.quantitative.ranges.narrowing_usd
+    return pa.table(
+        {
+            "segment": segment,
+            "kind": scored.kind[rows],
+            "piece.from_m": np.round(edges[rows] - origin_m, 3),
+            "piece.to_m": np.round(edges[rows + 1] - origin_m, 3),
+            **{f"governs.{measure}": worst[segment] == rows for measure, worst in scored.worst.items()},
+            "input.population": scored.people_per_m2[rows],
+            **{f"cost.{part}": cost[rows] for part, cost in results.costs_usd.items()},
+            **{f"narrows.{name}": usd[rows].astype(np.float32) for name, usd in narrowing.items()},
+        }
+    )
+
+
+def working_table(scored: Scored) -> pa.Table:
+    """With every input, since another partition may use one that this does not."""
+    inputs, results = scored.inputs, scored.results
+    columns: dict[str, NDArray[Any]] = {
+        **{f"input.{name}": values for name, values in inputs.values.items() if name != "population"},
+        **{f"origin.{name}": origins for name, origins in inputs.origins.items()},
         **{f"points.{item}": results.scores.points[item] for item in ITEMS},
         **hole_columns(results.consequence),
-        **{f"cost.{part}": cost for part, cost in results.costs_usd.items()},
         **likelihood_columns(results.likelihood, results.consequence.area_m2),
+        **quantitative_columns(results.quantitative),
     }
-    properties = pa.Table.from_pandas(pd.DataFrame(segments.drop(columns="geometry")), preserve_index=False).take(
-        segment
-    )
-    columns = {
-        **{f"segment.{name}": properties[name] for name in properties.column_names},
-        "piece.from_m": np.round(scored.cut.pieces[rows] - origin_m, 3),
-        "piece.to_m": np.round(scored.cut.pieces[rows + 1] - origin_m, 3),
-        **{f"governs.{measure}": worst[segment] == rows for measure, worst in scored.worst.items()},
-        **{name: _stored(values, rows) for name, values in on_pieces.items()},
-        **quantitative_columns(results.quantitative, rows),
-    }
-    maxima = scored.reading.model.constants["muhlbauer"]["max"]
-    metadata = {
-        "format_version": FORMAT_VERSION,
-        "price_year": scored.reading.model.constants["api581"]["costs"]["price_year"],
-        "curve_dates": curve_dates(inputs),
-        "items": [{"item": item, "part_of": PARENT.get(item), "max": maxima[item]} for item in ITEMS],
-        "inputs": {
-            field.name: {
-                "kind": field.kind,
-                "unit": field.unit,
-                "scale": field.shown_in.scale,
-                "offset": field.shown_in.offset,
-                "labels": inputs.labels.get(field.name),
-                "sources": {"derived": field.otherwise or "from other inputs"}
-                | {_ORIGIN_NAMES[s.origin]: s.label for s in scored.sources if s.field == field.name},
-            }
-            for field in used
-        },
-    }
-    return pa.table(columns, metadata={METADATA_KEY: json.dumps(metadata)})
+    return pa.table({name: _stored(values) for name, values in columns.items()})
 
 
-def _stored(values: NDArray[Any], rows: Ints) -> Any:
-    """A curve, which has a row for each day, becomes a list for each piece."""
+def _stored(values: NDArray[Any]) -> Any:
+    """A curve, which has a row for each day, becomes a list for each kind."""
     if values.ndim == 2:
-        return pa.FixedSizeListArray.from_arrays(values.T[rows].ravel(), len(values))
-    return pa.array(values[rows], pa.string()) if values.dtype == object else values[rows]
+        return pa.FixedSizeListArray.from_arrays(values.T.ravel(), len(values))
+    return pa.array(values, pa.string()) if values.dtype == object else np.ascontiguousarray(values)
+
+
+@dataclass(frozen=True)
+class Details:
+    """Those of an assessment that is at hand. Every part is given the same columns."""
+
+    spool: Spool
+    metadata: dict[bytes, str]
+    unused: frozenset[str]
+    narrows: list[str]
+
+    @classmethod
+    def of(cls, ground: Ground, sums: Sums, spool: Spool, summary: dict[str, Any]) -> Self:
+        reading, parser = ground.reading, ground.reading.parser
+        labels = [(source.field, source.origin, source.label) for source in ground.sources]
+        labels += [("population", Origin.LAYER, reading.population.label)] if reading.population else []
+        maxima = reading.model.constants["muhlbauer"]["max"]
+        metadata = {
+            **{name: summary[name] for name in ("format_version", "price_year")},
+            "curve_dates": summary["plan"]["curve_dates"],
+            "items": [{"item": item, "part_of": PARENT.get(item), "max": maxima[item]} for item in ITEMS],
+            "inputs": {
+                name: {
+                    "kind": field.kind,
+                    "unit": field.unit,
+                    "scale": field.shown_in.scale,
+                    "offset": field.shown_in.offset,
+                    "labels": parser.labels.get(name),
+                    "sources": {"derived": field.otherwise or "from other inputs"}
+                    | {ORIGIN_NAMES[origin]: label for own, origin, label in labels if own == name},
+                }
+                for name, field in parser.fields.items()
+                if name in sums["used"]
+            },
+        }
+        unused = {f"{table}.{name}" for table in ("input", "origin") for name in parser.fields.keys() - sums["used"]}
+        narrows = [f"narrows.{name}" for name in sums["uncertainty"]["surveys"]]
+        return cls(spool, {METADATA_KEY: json.dumps(metadata)}, frozenset(unused), narrows)
+
+    def _pieces(self, part: int, wanted: Ints | None = None) -> pa.Table:
+        pieces, segments = self.spool.pieces(part), self.spool.segments(part).drop_columns("geometry")
+        if wanted is not None:
+            pieces = pieces.filter(np.isin(pieces["segment"].to_numpy(), wanted))
+        if len(pieces) != len(segments) or wanted is not None:
+            segments = segments.take(pieces["segment"])
+        own, nothing = _columns(pieces), np.zeros(len(pieces), np.float32)
+        return pa.table(
+            {f"segment.{name}": column for name, column in _columns(segments).items()}
+            | {name: column for name, column in own.items() if name != "segment" and name not in self.narrows}
+            | {name: own.get(name, nothing) for name in self.narrows},
+            metadata=self.metadata,
+        )
+
+    def _workings(self, part: int) -> pa.Table:
+        workings = self.spool.workings(part)
+        return workings.select([at for at, name in enumerate(workings.column_names) if name not in self.unused])
+
+    def rows(self, segment_ids: Sequence[str]) -> pa.Table:
+        found = []
+        for part, wanted in list(self.spool.holding(segment_ids)) or [(0, np.zeros(0, np.int64))]:
+            pieces = self._pieces(part, wanted)
+            found.append(_joined(pieces, self._workings(part).take(pieces["kind"])))
+        return pa.concat_tables(found)
+
+    def write_pieces(self, path: Path) -> None:
+        def tables() -> Iterator[pa.Table]:
+            kinds_before = 0
+            for part in range(len(self.spool)):
+                pieces = self._pieces(part)
+                yield pieces.set_column(pieces.column_names.index("kind"), "kind", pc.add(pieces["kind"], kinds_before))
+                kinds_before += self.spool.kinds[part]
+
+        write_tables(tables(), path, _GROUP_ROWS, self.metadata, statistics=False)
+
+    def write_workings(self, path: Path) -> None:
+        write_tables(map(self._workings, range(len(self.spool))), path, _GROUP_ROWS, {}, statistics=False)
+
+
+def _columns(table: pa.Table) -> dict[str, pa.ChunkedArray]:
+    return dict(zip(table.column_names, table.columns, strict=True))
+
+
+def _joined(pieces: pa.Table, workings: pa.Table) -> pa.Table:
+    """`assumed` stays as it is held, since it is long and seldom read."""
+    columns = _columns(pieces)
+    columns |= _columns(decoded(pieces.drop_columns("segment.assumed"))) | _columns(workings)
+    del columns["kind"]
+    return pa.table(columns, metadata={METADATA_KEY: pieces.schema.metadata[METADATA_KEY]})
 
 
 def rows_in_table(details: pa.Table, segment_ids: Sequence[str]) -> pa.Table:
     return details.filter(pc.is_in(details[_ID], pa.array(segment_ids, pa.string())))
 
 
+def _rows_of(file: pq.ParquetFile, rows: Ints) -> pa.Table:
+    """For sorted rows. Only the groups that hold any are read."""
+    first = np.cumsum([0, *(file.metadata.row_group(group).num_rows for group in range(file.num_row_groups))])
+    group = np.searchsorted(first, rows, side="right") - 1
+    parts = [file.read_row_group(each).take(rows[group == each] - first[each]) for each in np.unique(group).tolist()]
+    return pa.concat_tables(parts or [file.schema_arrow.empty_table()])
+
+
 def rows_in_file(path: Path, segment_ids: Sequence[str]) -> pa.Table:
-    """The table is some 600 columns wide, so the ids alone are searched first."""
-    with pq.ParquetFile(path) as file:
+    """`path` is that of the details, and the workings lie beside it. The ids alone are searched first."""
+    with pq.ParquetFile(path, read_dictionary=["segment.assumed"]) as file:
         wanted = pc.is_in(file.read([_ID])[_ID], pa.array(segment_ids, pa.string())).to_numpy()
-        sizes = [file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)]
-        masks = enumerate(np.split(wanted, np.cumsum(sizes)[:-1]))
-        parts = [file.read_row_group(group).filter(mask) for group, mask in masks if mask.any()]
-        return pa.concat_tables(parts or [file.schema_arrow.empty_table()])
-
-
-def explanation(rows: pa.Table) -> dict[str, Any]:
-    """The explanation of the one segment that these rows of the details are for."""
-    metadata = json.loads(rows.schema.metadata[METADATA_KEY])
-    pieces = rows.to_pylist()
-    return {
-        "segment": under("segment", pieces[0]),
-        "price_year": metadata["price_year"],
-        "pieces": [_piece(piece, metadata) for piece in pieces],
-    }
-
-
-def _piece(raw: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any]:
-    row = {name: tidied(value) for name, value in raw.items()}
-    inputs = {}
-    for name, field in metadata["inputs"].items():
-        if origin := _ORIGIN_NAMES.get(row[f"origin.{name}"]):
-            value = _shown(raw[f"input.{name}"], field)
-            inputs[name] = {
-                "value": value,
-                "unit": field["unit"],
-                "origin": origin,
-                "source": field["sources"].get(origin),
-            }
-
-    points, hidden = {}, set()
-    for entry in metadata["items"]:
-        item, given = entry["item"], f"{entry['item']}_points" in inputs
-        # What lies under a section that was given as points took no part in the score.
-        if given or entry["part_of"] in hidden:
-            hidden.add(item)
-        if entry["part_of"] not in hidden:
-            points[item] = {
-                "points": row[f"points.{item}"],
-                "max": entry["max"],
-                "part_of": entry["part_of"],
-                "given": given,
-            }
-    return {
-        **under("piece", raw),
-        "governs": [measure for measure, governs in under("governs", row).items() if governs],
-        "inputs": inputs,
-        "points": points,
-        "holes": None if row["cost.property"] is None else {hole: under(f"hole.{hole}", row) for hole in HOLES},
-        "costs_usd": under("cost", row),
-        **(likelihood_explained(row, metadata["curve_dates"]) if "curve_dates" in metadata else {}),
-        **({"quantitative": quantitative_explained(raw)} if "threat.other.failures" in raw else {}),
-    }
-
-
-def _shown(value: float, field: Mapping[str, Any]) -> Any:
-    if np.isnan(value):
-        return None
-    if field["labels"]:
-        return field["labels"][int(value)]
-    if field["kind"] == "date":
-        return date.fromordinal(int(value)).isoformat()
-    return tidied(round((value - field["offset"]) / field["scale"], 9))
+        pieces = _rows_of(file, np.flatnonzero(wanted)).replace_schema_metadata(file.metadata.metadata)
+    if "kind" not in pieces.column_names:
+        return pieces
+    kinds, kind = np.unique(pieces["kind"].to_numpy(), return_inverse=True)
+    with pq.ParquetFile(path.with_name(WORKINGS_FILE)) as file:
+        return _joined(pieces, _rows_of(file, kinds).take(kind))

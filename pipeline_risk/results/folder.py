@@ -14,7 +14,6 @@ from pipeline_risk_layers.problems import InputError, suggestion
 from .formats import DEFAULT_FORMATS, FORMATS
 
 SUMMARY_FILE = "summary.json"
-DETAILS_FILE = "details.parquet"
 
 
 def json_writer(document: Mapping[str, Any]) -> Callable[[Path], object]:

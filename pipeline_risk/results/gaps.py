@@ -1,91 +1,99 @@
 """Notices for what the models could not give, and for results to doubt."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pipeline_risk_layers.arrays import Floats
-from pipeline_risk_layers.problems import Notices
-
-from ..inputs.checks import Places
+from ..inputs.remarks import Greatest, Places, Remarks, Several
 from ..inputs.values import Parser
-from ..models.columns import Columns, Constants
-from ..models.evaluation import Evaluation
+from ..models.columns import Constants
 from ..models.muhlbauer.items import LEAK_FACTORS
 from ..models.products import fluid_of
+from .scored import Scored
 
 _CROWD = 100
 
 
-def report_gaps(
-    inputs: Columns,
-    results: Evaluation,
-    people: Floats,
-    parser: Parser,
-    model: Constants,
-    places: Places,
-    notices: Notices,
-) -> None:
-    product, scores = inputs.choice("product"), results.scores
+def report_gaps(scored: Scored, places: Places, remarks: Remarks) -> None:
+    results, parser, model = scored.results, scored.partition.parser, scored.partition.model
+    product, scores = scored.inputs.choice("product"), results.scores
     no_consequence, no_band = np.isnan(results.consequence.area_m2), scores.risk_band.codes < 0
     for code in np.unique(product.codes[no_consequence | no_band]):
         name, rows = product.labels[code], product.codes == code
         if (no_consequence & rows).any():
-            notices.add(
+            remarks.add(
                 "warning",
-                f"The API 581 consequence is null for '{name}' on {places(no_consequence & rows)}: "
-                f"{_why_not(name, parser, model)}",
+                f"The API 581 consequence is null for '{name}' on ",
+                places(no_consequence & rows),
+                f": {_why_not(name, parser, model)}",
             )
         if (unscored := no_band & rows).any():
-            needed = [f"{item}_points" for item in LEAK_FACTORS if np.isnan(scores.points[item][unscored]).any()]
-            notices.add(
+            lacking = (np.isnan(scores.points[item][unscored]).any() for item in LEAK_FACTORS)
+            needed = {at: f"{LEAK_FACTORS[at]}_points" for at, lacks in enumerate(lacking) if lacks}
+            remarks.add(
                 "warning",
-                f"'{name}' has no relative risk score or band on {places.length(unscored)}, which does not "
-                f"mean that it is safe. To score it, give {', '.join(needed)}.",
+                f"'{name}' has no relative risk score or band on ",
+                places.length(unscored),
+                ", which does not mean that it is safe. To score it, give ",
+                Several(needed, ", ".join),
+                ".",
             )
     if (harmless := scores.leak_impact_factor == 0).any():
-        notices.add(
-            "note",
-            f"The leak impact factor is 0 on {places(harmless)}, so the score is null and the band very_low.",
+        remarks.add(
+            "note", "The leak impact factor is 0 on ", places(harmless), ", so the score is null and the band very_low."
         )
-    _report_doubts(inputs, results, people, model, places, notices)
+    _report_doubts(scored, places, remarks)
 
 
-def _report_doubts(
-    inputs: Columns, results: Evaluation, people: Floats, model: Constants, places: Places, notices: Notices
-) -> None:
+def _report_doubts(scored: Scored, places: Places, remarks: Remarks) -> None:
+    inputs, results, model = scored.inputs, scored.results, scored.partition.model
     scores, areas = results.scores, results.consequence
-    crowded = (people >= _CROWD) & scores.risk_band.among("medium", "low", "very_low") & (scores.leak_impact_factor > 0)
+    mild = scores.risk_band.among("medium", "low", "very_low") & (scores.leak_impact_factor > 0)
+    crowded = (scored.people >= _CROWD) & mild[scored.kind]
     if crowded.any():
-        notices.add(
+        remarks.add(
             "warning",
-            f"On {places(crowded)} the band is medium or lower, yet {_CROWD} or more people are in the impact circle. "
-            "The index model weighs the size of a release coarsely, so look at people_in_radius and cof_usd too.",
+            "On ",
+            replace(places, row=None)(crowded),
+            f" the band is medium or lower, yet {_CROWD} or more people are in the impact circle. The "
+            "index model weighs the size of a release coarsely, so look at people_in_radius and cof_usd too.",
         )
     if (lopsided := areas.damage_area_m2 > 10 * areas.injury_area_m2).any():
-        notices.add(
+        remarks.add(
             "warning",
-            f"On {places(lopsided)} the damage area is over ten times the injury area. That is what the API 581 fit "
+            "On ",
+            places(lopsided),
+            " the damage area is over ten times the injury area. That is what the API 581 fit "
             "for a sudden release of this liquid gives, but it is not plausible; doubt the area and the cost.",
         )
     largest_m = model["surroundings"]["population"]["largest_circle_m"]
     if (vast := results.impact_radius_m > largest_m).any():
-        notices.add(
+        remarks.add(
             "warning",
-            f"The impact radius is over {largest_m / 1000:g} km on {places(vast)}, far beyond what the API 581 fits "
-            "were made for, so people_in_radius is null. Use a dispersion model there.",
+            f"The impact radius is over {largest_m / 1000:g} km on ",
+            places(vast),
+            ", far beyond what the API 581 fits were made for, so people_in_radius is null. "
+            "Use a dispersion model there.",
         )
     if (puff := fluid_of(inputs, model).among("HF") & results.consequence.release.instantaneous.any(axis=0)).any():
-        notices.add(
+        remarks.add(
             "warning",
-            f"The toxic area on {places(puff)} rests on a constant for sudden HF releases that our sources misprint. "
+            "The toxic area on ",
+            places(puff),
+            " rests on a constant for sudden HF releases that our sources misprint. "
             "Check api581.fluids.HF against the standard.",
         )
     toxic_radius = np.sqrt(results.consequence.toxic_injury_m2[-1] / np.pi)
     if (beyond := toxic_radius > 1.001 * results.impact_radius_m).any():
-        notices.add(
+        most_m = toxic_radius[beyond].max()
+        remarks.add(
             "warning",
-            f"On {places(beyond)}, the toxic cloud of a rupture is larger than the impact circle, which is for "
-            f"fire: as a circle, its radius is up to {toxic_radius[beyond].max():,.0f} m. people_in_radius does not "
-            "count everyone at risk.",
+            "On ",
+            places(beyond),
+            ", the toxic cloud of a rupture is larger than the impact circle, which is for "
+            "fire: as a circle, its radius is up to ",
+            Greatest(most_m, f"{most_m:,.0f} m"),
+            ". people_in_radius does not count everyone at risk.",
         )
 
 

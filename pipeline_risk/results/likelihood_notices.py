@@ -7,6 +7,7 @@ import numpy as np
 from pipeline_risk_layers.arrays import Bools, Floats
 from pipeline_risk_layers.problems import Level, Notices
 
+from ..inputs.remarks import Remarks
 from ..models.api581.likelihood import Likelihood
 from ..models.api581.screening import IN_A_MEASURED_RATE, PLACEMENTS
 from ..models.api581.wall import MILL_SHARE, long_term_rate_m_yr
@@ -18,11 +19,12 @@ ALWAYS_OPEN = ("brittle_fracture", "soil_stress_cracking", "pressure_fatigue")
 
 
 def report_likelihood(
-    inputs: Columns, found: Likelihood, api581: Constants, where: Callable[[Bools], str], notices: Notices
+    inputs: Columns, found: Likelihood, api581: Constants, where: Callable[[Bools], object], remarks: Remarks
 ) -> None:
     for level, message, rows in _doubts(inputs, found, api581):
         if rows.any():
-            notices.add(level, message.format(where(rows)))
+            before, after = message.split("{}")
+            remarks.add(level, before, where(rows), after)
 
 
 def _mend(mechanism: str, api581: Constants) -> str:
@@ -125,8 +127,8 @@ def reading_doubts(inputs: Columns, rate_mm_yr: Floats) -> dict[str, Bools]:
     }
 
 
-def compare_with_observed(found: Likelihood, length_m: Floats, api581: Constants, notices: Notices) -> None:
-    rate = 1000 * np.average(found.failures_per_yr, weights=length_m)
+def compare_with_observed(per_km_yr: float, api581: Constants, notices: Notices) -> None:
+    rate = 1000 * per_km_yr
     observed = api581["observed"]["corrosion_per_1000_km_yr"]
 
     def short(value: float) -> str:

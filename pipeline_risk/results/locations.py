@@ -11,20 +11,22 @@ from ..models.columns import Choice
 from ..models.design_factor import hoop_stress_ratio, over_design_factor
 from ..segmentation import middles
 from ..surroundings.zones import BASES, is_regulated_gas
-from .scored import Scored
+from .frames import names_of
+from .scored import Scored, length_by
+from .sums import Sums, to_mm, total
 
 CLASSES = ("1", "2", "3", "4")
 
 
 def _on_pieces(scored: Scored) -> dict[str, Floats]:
-    inputs, model, places = scored.inputs, scored.reading.model.constants, middles(scored.cut.pieces)
-    located = (inputs["location_class"] + 1) * is_regulated_gas(inputs, model)
+    inputs, model, zones, kind = scored.inputs, scored.partition.model, scored.partition.zones, scored.kind
+    located, places = (inputs["location_class"] + 1) * is_regulated_gas(inputs, model), middles(scored.cut.pieces)
     return {
-        "location_class": located,
-        "hca": scored.zones.hca.at(places),
-        "mca": scored.zones.mca.at(places),
-        "class_basis": scored.zones.basis.at(places),
-        "over_design_factor": over_design_factor(inputs, located, model),
+        "location_class": located[kind],
+        "hca": zones.hca.at(places),
+        "mca": zones.mca.at(places),
+        "class_basis": zones.basis.at(places),
+        "over_design_factor": over_design_factor(inputs, located, model)[kind],
     }
 
 
@@ -34,24 +36,23 @@ def location_properties(scored: Scored) -> dict[str, Any]:
     return {
         "location_class": pd.array(found["location_class"], "Int64"),
         **{name: pd.array(found[name], "boolean") for name in ("hca", "mca")},
-        "class_basis": Choice.of(BASES, found["class_basis"]).names(),
-        "hoop_stress_ratio": scored.highest(hoop_stress_ratio(scored.inputs)),
+        "class_basis": names_of(Choice.of(BASES, found["class_basis"])),
+        "hoop_stress_ratio": scored.highest(hoop_stress_ratio(scored.inputs)[scored.kind]),
         "over_design_factor": pd.array(found["over_design_factor"], "boolean"),
     }
 
 
-def location_totals(scored: Scored) -> dict[str, Any] | None:
-    """None where nothing is known of any. A length is None where nothing is known of that one."""
-    found = _on_pieces(scored)
-    if np.isnan([found["location_class"], found["hca"]]).all():
-        return None
-
-    def length_m(values: Floats) -> float | None:
-        return None if np.isnan(values).all() else round(float(scored.length_m[values == 1].sum()), 3)
-
+def location_sums(scored: Scored) -> Sums:
+    found, length_m = _on_pieces(scored), scored.length_m
     return {
-        "length_by_class_m": scored.length_by(Choice.of(CLASSES, found["location_class"] - 1), "unknown"),
-        "length_by_basis_m": scored.length_by(Choice.of(BASES, found["class_basis"]), None),
-        **{f"{name}_m": length_m(found[name]) for name in ("hca", "mca", "over_design_factor")},
-        "hca_unknown_m": length_m(1.0 * np.isnan(found["hca"])),
+        "is_known": not np.isnan([found["location_class"], found["hca"]]).all(),
+        "length_by_class_m": length_by(Choice.of(CLASSES, found["location_class"] - 1), length_m, "unknown"),
+        "length_by_basis_m": length_by(Choice.of(BASES, found["class_basis"]), length_m, None),
+        **{f"{name}_m": total(length_m * found[name]) for name in ("hca", "mca", "over_design_factor")},
+        "hca_unknown_m": length_m[np.isnan(found["hca"])].sum(),
     }
+
+
+def location_totals(sums: Sums) -> dict[str, Any] | None:
+    """None where nothing is known of any. A length is None where nothing is known of that one."""
+    return {name: to_mm(each) for name, each in sums.items() if name != "is_known"} if sums["is_known"] else None

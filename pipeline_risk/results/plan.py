@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pipeline_risk_layers.arrays import Floats, Ints
+
 from ..models.api581.matrix import LEVELS
 from ..models.api581.planning import ACTIONS
 from ..models.api581.thinning import GRADES
@@ -41,7 +43,7 @@ STRETCH_COLUMNS = {
     "end_longitude": "Of its end",
     "end_latitude": "Of its end",
 }
-_READ = {*STRETCH_COLUMNS, "area_risk_m2_per_km_yr"}
+READ = {*STRETCH_COLUMNS, "area_risk_m2_per_km_yr"}
 
 
 def techniques(kinds: str, grade: str | None, api581: Constants) -> str:
@@ -55,13 +57,16 @@ def techniques(kinds: str, grade: str | None, api581: Constants) -> str:
     return " ".join(found)
 
 
-def _working(part: gpd.GeoDataFrame) -> pd.DataFrame:
-    """Each segment that needs work, as a stretch of its own."""
+def _needing_work(part: gpd.GeoDataFrame) -> tuple[pd.DataFrame, Floats, Ints]:
+    """Those segments' properties and coordinates, and how many of the coordinates each has."""
     part = part[part["plan_action"] != "none"]
-    table = pd.DataFrame(part[[name for name in part.columns if name in _READ]])
-    for end, at in (("start", 0), ("end", -1)):
-        xy = shapely.get_coordinates(shapely.get_point(part.geometry.array, at))
-        table[f"{end}_longitude"], table[f"{end}_latitude"] = xy.T
+    shapes, table = part.geometry.array, pd.DataFrame(part[[name for name in part.columns if name in READ]])
+    return table, shapely.get_coordinates(shapes), shapely.get_num_coordinates(shapes)
+
+
+def _as_stretches(table: pd.DataFrame, xy: Floats, counts: Ints) -> pd.DataFrame:
+    for end, at in (("start", np.cumsum(counts) - counts), ("end", np.cumsum(counts) - 1)):
+        table[f"{end}_longitude"], table[f"{end}_latitude"] = xy[at].T
     risk = table["area_risk_m2_per_km_yr"] * table["length_m"] / 1000
     return table.assign(area_risk_m2_per_yr=risk, segments=1, own_df=table["total_df"]).reset_index(drop=True)
 
@@ -107,18 +112,25 @@ def _merged(work: pd.DataFrame, api581: Constants) -> pd.DataFrame:
     )
 
 
+def in_order_of_work(stretches: pd.DataFrame) -> pd.DataFrame:
+    gravity = pd.Index(ACTIONS).get_indexer(stretches["plan_action"]) + (stretches["governing_target"] == "cracks")
+    keys = ["inspect_by", "gravity", "area_risk_m2_per_yr"]
+    return stretches.assign(gravity=gravity).sort_values(keys, ascending=[True, False, False])
+
+
 def plan_table(parts: Iterable[gpd.GeoDataFrame], api581: Constants) -> pd.DataFrame:
     """From all the segments, in their own order. A row for each stretch, the most pressing first."""
-    # Each part is merged by itself first, so that a large result is never held whole.
-    found = [work for part in parts if len(work := _merged(_working(part), api581))]
+    return stretches_of(map(_needing_work, parts), api581)
+
+
+def stretches_of(parts: Iterable[tuple[pd.DataFrame, Floats, Ints]], api581: Constants) -> pd.DataFrame:
+    """Each part is merged by itself first, so that a large result is never held whole."""
+    found = [work for part in parts if len(work := _merged(_as_stretches(*part), api581))]
     if not found:
         return pd.DataFrame(columns=[name for name in STRETCH_COLUMNS if "station" not in name])
     table = found[0] if len(found) == 1 else _merged(pd.concat(found, ignore_index=True), api581)
-    table = table.assign(
-        area_risk_m2_per_yr=significant(table["area_risk_m2_per_yr"].to_numpy()),
-        gravity=pd.Index(ACTIONS).get_indexer(table["plan_action"]) + (table["governing_target"] == "cracks"),
-    )
-    table = table.sort_values(["inspect_by", "gravity", "area_risk_m2_per_yr"], ascending=[True, False, False])
-    pairs = zip(table["inspect_for"].tolist(), table["inspection_grade"].tolist(), strict=True)
-    table = table.assign(stretch=np.arange(len(table)) + 1, techniques=[techniques(*pair, api581) for pair in pairs])
+    table = in_order_of_work(table.assign(area_risk_m2_per_yr=significant(table["area_risk_m2_per_yr"].to_numpy())))
+    pairs = list(zip(table["inspect_for"].tolist(), table["inspection_grade"].tolist(), strict=True))
+    worded = {pair: techniques(*pair, api581) for pair in set(pairs)}
+    table = table.assign(stretch=np.arange(len(table)) + 1, techniques=[worded[pair] for pair in pairs])
     return table[[name for name in STRETCH_COLUMNS if name in table]].reset_index(drop=True)

@@ -1,23 +1,28 @@
 """The risk in real units as segment properties, as totals, and as the workings of one piece."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from pipeline_risk_layers.arrays import Floats, Ints
+from pipeline_risk_layers.arrays import Floats
 
-from ..models.columns import Choice
+from ..inputs.remarks import Greatest
+from ..models.columns import Choice, Constants
 from ..models.quantitative.evaluation import Quantitative
 from ..models.quantitative.fitted import THREATS
 from ..models.quantitative.losses import Hazard, individual_per_yr
 from ..models.quantitative.rates import PARTS
 from ..segmentation import middles
+from .frames import names_of
 from .scored import Scored
+from .sums import Sums, to_mm, to_seven_digits, total
 from .workings import tidied, under
 
 _DISTANCES = 21
+_LINES = ("intolerable", "negligible")
 
 
 def _individual(found: Quantitative) -> Floats:
@@ -39,7 +44,7 @@ def _ends(found: Quantitative) -> dict[str, Floats]:
     return {"failures_low": least, "failures_high": most, "expected_loss_low_usd": low, "expected_loss_high_usd": high}
 
 
-def _largest(scored: Scored, columns: Mapping[str, Floats]) -> NDArray[Any]:
+def _largest(scored: Scored, columns: Mapping[str, Floats]) -> pa.Array:
     """For each segment, the name of the column with the highest mean, if that is above 0."""
     best, which = np.zeros(len(scored.cut.first_piece)), np.full(len(scored.cut.first_piece), -1)
     for at, values in enumerate(columns.values()):
@@ -47,10 +52,10 @@ def _largest(scored: Scored, columns: Mapping[str, Floats]) -> NDArray[Any]:
         # Of equals, it is the first, however the rounding falls.
         higher = mean > best * (1 + 1e-9)
         best, which = np.where(higher, mean, best), np.where(higher, at, which)
-    return Choice(list(columns), which).names()
+    return names_of(Choice(list(columns), which))
 
 
-def quantitative_properties(scored: Scored) -> dict[str, NDArray[Any]]:
+def quantitative_properties(scored: Scored) -> dict[str, Any]:
     """Over several pieces, rates are means by length, so that their totals hold."""
     found = scored.results.quantitative
     by_threat = {name: threat.failures[found.kind] for name, threat in found.by_kind.threats.items()}
@@ -63,48 +68,59 @@ def quantitative_properties(scored: Scored) -> dict[str, NDArray[Any]]:
     }
 
 
+def _per_yr(per_km_yr: Floats, length_m: Floats) -> float | None:
+    return total(per_km_yr * length_m / 1000)
+
+
 def per_yr(per_km_yr: Floats, length_m: Floats) -> float | None:
     """The total over the length that has a value. None if none has."""
-    return None if np.isnan(per_km_yr).all() else float(f"{np.nansum(per_km_yr * length_m) / 1000:.7g}")
+    return to_seven_digits(_per_yr(per_km_yr, length_m))
 
 
-def quantitative_totals(scored: Scored) -> dict[str, Any]:
-    """By piece, so that they are the same however the segments are cut."""
+def quantitative_sums(scored: Scored) -> Sums:
     found, length_m = scored.results.quantitative, scored.length_m
     by_kind_m, individual = np.bincount(found.kind, length_m).astype(float), _individual(found)
-    limits = scored.reading.model.constants["quantitative"]["tolerability"]
+    limits = scored.partition.model["quantitative"]["tolerability"]
     return {
-        **{f"{name}_per_yr": per_yr(values, length_m) for name, values in _rates(found).items()},
-        "damage_usd_per_yr": per_yr(found.by_kind.damage_usd, by_kind_m),
-        "rated_m": round(float(length_m[~np.isnan(found.failures)].sum()), 3),
-        "costed_m": round(float(length_m[~np.isnan(found.loss_usd)].sum()), 3),
+        "rates": {f"{name}_per_yr": _per_yr(values, length_m) for name, values in _rates(found).items()}
+        | {"damage_usd_per_yr": _per_yr(found.by_kind.damage_usd, by_kind_m)},
+        "lengths": {
+            "rated_m": length_m[~np.isnan(found.failures)].sum(),
+            "costed_m": length_m[~np.isnan(found.loss_usd)].sum(),
+        },
         "threats": {
             name: {
-                "failures_per_yr": per_yr(threat.failures, by_kind_m),
-                "ruptures_per_yr": per_yr(threat.ruptures, by_kind_m),
-                "average_line_per_yr": per_yr(threat.average, by_kind_m),
+                "failures_per_yr": _per_yr(threat.failures, by_kind_m),
+                "ruptures_per_yr": _per_yr(threat.ruptures, by_kind_m),
+                "average_line_per_yr": _per_yr(threat.average, by_kind_m),
             }
             for name, threat in found.by_kind.threats.items()
         },
+        "over": {f"over_{line}_m": length_m[individual > limits[f"individual_{line}"]].sum() for line in _LINES},
+        "highest": None if np.isnan(individual).all() else _highest(scored, individual.round(15)),
+    }
+
+
+def quantitative_totals(sums: Sums, rules: Constants) -> dict[str, Any]:
+    return {
+        **to_seven_digits(sums["rates"]),
+        **to_mm(sums["lengths"]),
+        "threats": to_seven_digits(sums["threats"]),
         "individual_risk": {
-            **{line: limits[f"individual_{line}"] for line in ("intolerable", "negligible")},
-            **{
-                f"over_{line}_m": round(float(length_m[individual > limits[f"individual_{line}"]].sum()), 3)
-                for line in ("intolerable", "negligible")
-            },
-            "highest": None
-            if np.isnan(individual).all()
-            else _highest(scored, int(np.nanargmax(individual.round(15)))),
+            **{line: rules["tolerability"][f"individual_{line}"] for line in _LINES},
+            **to_mm(sums["over"]),
+            "highest": sums["highest"] and sums["highest"].what,
         },
     }
 
 
-def _highest(scored: Scored, piece: int) -> dict[str, Any]:
-    found = scored.results.quantitative
+def _highest(scored: Scored, individual: Floats) -> Greatest:
+    found, piece = scored.results.quantitative, int(np.nanargmax(individual))
     hazards = {
         name: Hazard(*(v[found.kind[piece]] for v in vars(h).values())) for name, h in found.by_kind.hazards.items()
     }
-    return {"segment_id": scored.segment_ids[scored.cut.segment_of[piece]], **individual_curve(hazards)}
+    segment_id = scored.segment_ids[scored.cut.segment_of[piece]]
+    return Greatest(individual[piece], {"segment_id": segment_id, **individual_curve(hazards)})
 
 
 def individual_curve(hazards: dict[str, Hazard]) -> dict[str, list[float]]:
@@ -113,46 +129,68 @@ def individual_curve(hazards: dict[str, Hazard]) -> dict[str, list[float]]:
     return {"distance_m": distances.round(2).tolist(), "per_yr": [float(f"{risk:.5g}") for risk in risks]}
 
 
-def uncertainty(scored: Scored) -> dict[str, Any]:
-    """The range of the totals, and the assumed inputs, the one most worth finding out first."""
+def uncertainty_sums(scored: Scored) -> Sums:
     found, length_m = scored.results.quantitative, scored.length_m
-    width = per_yr(found.ranges.loss_usd[1] - found.ranges.loss_usd[0], length_m)
+    around_the_peak = _peak_finder(scored)
+    return {
+        "ends": {f"{name}_per_yr": _per_yr(values, length_m) for name, values in _ends(found).items()},
+        "width": _per_yr(found.ranges.loss_usd[1] - found.ranges.loss_usd[0], length_m),
+        "surveys": {
+            name: {
+                "usd": _per_yr(usd, length_m),
+                "length_m": length_m[usd > 0].sum(),
+                "first": around_the_peak(np.nan_to_num(usd)) if (usd > 0).any() else None,
+            }
+            for name, usd in found.ranges.narrowing_usd.items()
+        },
+    }
+
+
+def uncertainty(sums: Sums) -> dict[str, Any]:
+    """The range of the totals, and the assumed inputs, the one most worth finding out first."""
+    width = to_seven_digits(sums["width"])
     surveys = [
         {
             "input": name,
-            "narrows_usd_per_yr": total,
-            "narrows_share": round(total / width, 4),
-            "length_m": round(float(length_m[usd > 0].sum()), 3),
-            "first": _around_the_peak(scored, np.nan_to_num(usd)),
+            "narrows_usd_per_yr": usd,
+            "narrows_share": round(usd / width, 4),
+            "length_m": to_mm(survey["length_m"]),
+            "first": survey["first"].what,
         }
-        for name, usd in found.ranges.narrowing_usd.items()
-        if width and (total := per_yr(usd, length_m)) and total > 1e-9 * width
+        for name, survey in sums["surveys"].items()
+        if width and (usd := to_seven_digits(survey["usd"])) and usd > 1e-9 * width
     ]
     return {
-        **{f"{name}_per_yr": per_yr(values, length_m) for name, values in _ends(found).items()},
+        **to_seven_digits(sums["ends"]),
         "surveys": sorted(surveys, key=lambda survey: -survey["narrows_usd_per_yr"]),
     }
 
 
-def _around_the_peak(scored: Scored, usd: Floats) -> dict[str, Any]:
-    """The stretch in the kilometre where it is worth most, as far as it stays worth half as much."""
-    routes, edges = scored.reading.routes, scored.cut.pieces
-    centres, sums, own = middles(edges), np.append(0, np.cumsum(usd * scored.length_m)), routes.route_at(edges[:-1])
+def _peak_finder(scored: Scored) -> Callable[[Floats], Greatest]:
+    """Gives the stretch in the kilometre where a survey is worth most, as far as it stays worth half as much."""
+    routes, edges = scored.partition.routes, scored.cut.pieces
+    centres, own = middles(edges), routes.route_at(edges[:-1])
     start, end = np.maximum(centres - 500, routes.bounds[own]), np.minimum(centres + 500, routes.bounds[own + 1])
-    worth = np.minimum(usd, (np.interp(end, edges, sums) - np.interp(start, edges, sums)) / 1000)
-    peak = int(np.argmax(worth >= worth.max() * (1 - 1e-9)))
-    route = routes.route_at(edges[peak : peak + 1])[0]
-    first, last = np.searchsorted(edges, routes.bounds[route : route + 2])
-    ends = np.concatenate([[first - 1], first + np.flatnonzero(usd[first:last] < worth[peak] / 2), [last]])
-    after = np.searchsorted(ends, peak)
-    from_m, to_m = (edges[[ends[after - 1] + 1, ends[after]]] - routes.bounds[route]).round(3).tolist()
-    segment_id = scored.segment_ids[scored.cut.segment_of[peak]]
-    return {"route_id": routes.ids[route], "from_m": from_m, "to_m": to_m, "segment_id": segment_id}
+
+    def around_the_peak(usd: Floats) -> Greatest:
+        sums = np.append(0, np.cumsum(usd * scored.length_m))
+        worth = np.minimum(usd, (np.interp(end, edges, sums) - np.interp(start, edges, sums)) / 1000)
+        peak = int(np.argmax(worth >= worth.max() * (1 - 1e-9)))
+        route = own[peak]
+        first, last = np.searchsorted(edges, routes.bounds[route : route + 2])
+        ends = np.concatenate([[first - 1], first + np.flatnonzero(usd[first:last] < worth[peak] / 2), [last]])
+        after = np.searchsorted(ends, peak)
+        from_m, to_m = (edges[[ends[after - 1] + 1, ends[after]]] - routes.bounds[route]).round(3).tolist()
+        segment_id = scored.segment_ids[scored.cut.segment_of[peak]]
+        place = {"route_id": routes.ids[route], "from_m": from_m, "to_m": to_m, "segment_id": segment_id}
+        return Greatest(worth[peak], place)
+
+    return around_the_peak
 
 
-def quantitative_columns(found: Quantitative, rows: Ints) -> dict[str, NDArray[Any]]:
-    """For these pieces. Single precision is plenty for workings, and halves them."""
-    risk, kind = found.by_kind, found.kind[rows]
+def quantitative_columns(found: Quantitative) -> dict[str, NDArray[Any]]:
+    """By row of the inputs. Single precision is plenty for workings, and halves them."""
+    risk = found.by_kind
     tables: dict[str, Mapping[str, Any]] = {"threat": risk.threats, "outcome": risk.outcomes, "hazard": risk.hazards}
     by_kind = {
         **{
@@ -163,14 +201,11 @@ def quantitative_columns(found: Quantitative, rows: Ints) -> dict[str, NDArray[A
         },
         **{f"factor.{threat}.{each.input}": each.value for each in found.factors for threat in each.threats},
     }
-    return {
-        **{name: values.astype(np.float32)[kind] for name, values in by_kind.items()},
-        **{f"narrows.{name}": usd[rows].astype(np.float32) for name, usd in found.ranges.narrowing_usd.items()},
-    }
+    return {name: values.astype(np.float32)[found.kind_of_row] for name, values in by_kind.items()}
 
 
 def quantitative_explained(raw: Mapping[str, Any]) -> dict[str, Any] | None:
-    """From a row of `quantitative_columns`. None where the records do not cover the product."""
+    """From a row of the details. None where the records do not cover the product."""
     row = {name: tidied(float(f"{v:.6g}")) for name, v in raw.items() if isinstance(v, float)}
     if row["threat.other.failures"] is None:
         return None

@@ -3,9 +3,8 @@
 import numpy as np
 
 from pipeline_risk_layers.arrays import Bools
-from pipeline_risk_layers.problems import Notices, listing
 
-from ..inputs.checks import Places
+from ..inputs.remarks import Greatest, Places, Remarks, Several
 from ..models.columns import Columns, Constants, Origin
 from ..models.design_factor import over_design_factor
 from ..models.products import is_liquid
@@ -23,31 +22,40 @@ _IN_THE_RECORDS = {
 
 
 def report_quantitative(
-    inputs: Columns, found: Quantitative, model: Constants, places: Places, notices: Notices
+    inputs: Columns, found: Quantitative, model: Constants, places: Places, remarks: Remarks
 ) -> None:
-    product, uncovered = inputs.choice("product"), np.isnan(found.failures)
+    product, uncovered = inputs.choice("product"), np.isnan(found.by_kind.failures)[found.kind_of_row]
 
-    def products(rows: Bools) -> str:
-        return listing(f"'{product.labels[code]}'" for code in np.unique(product.codes[rows]))
+    def products(rows: Bools) -> Several:
+        return Several({code: f"'{product.labels[code]}'" for code in np.unique(product.codes[rows])})
 
     if uncovered.any():
-        notices.add(
+        remarks.add(
             "note",
-            f"The incident records do not cover {products(uncovered)}, so rates and expected loss are null on "
-            f"{places.length(uncovered)}. A model file can lend it those of another, under quantitative.family.",
+            "The incident records do not cover ",
+            products(uncovered),
+            ", so rates and expected loss are null on ",
+            places.length(uncovered),
+            ". A model file can lend it those of another, under quantitative.family.",
         )
     own = np.where(is_liquid(inputs), *(product.among(*_IN_THE_RECORDS[phase]) for phase in ("liquid", "gas")))
     if (borrowed := ~uncovered & ~own).any():
-        notices.add(
+        remarks.add(
             "note",
-            f"The incident records hold few or no lines of {products(borrowed)} in that state, so on "
-            f"{places.length(borrowed)} rates, ignition and costs are those of the nearest family of products.",
+            "The incident records hold few or no lines of ",
+            products(borrowed),
+            " in that state, so on ",
+            places.length(borrowed),
+            " rates, ignition and costs are those of the nearest family of products.",
         )
-    if (unpriced := ~uncovered & np.isnan(found.loss_usd)).any():
-        notices.add(
+    if (unpriced := ~uncovered & np.isnan(np.add(*found.by_kind.loss_terms))[found.kind_of_row]).any():
+        remarks.add(
             "note",
-            f"API 581 has no consequence for {products(unpriced)}, so deaths and expected loss are null on "
-            f"{places.length(unpriced)}.",
+            "API 581 has no consequence for ",
+            products(unpriced),
+            ", so deaths and expected loss are null on ",
+            places.length(unpriced),
+            ".",
         )
     highest_pa = np.maximum(inputs["maop"], inputs["operating_pressure"])
     hoop = (
@@ -56,25 +64,31 @@ def report_quantitative(
         / (2 * np.fmin(inputs["wall_thickness"], inputs["measured_wall"]) * inputs["smys"])
     )
     if (strained := ~uncovered & inputs.known("diameter", "wall_thickness", "smys") & (hoop > _MOST_STRESS)).any():
-        notices.add(
+        remarks.add(
             "warning",
-            f"The hoop stress is up to {hoop[strained].max():.0%} of SMYS on {places(strained)}, beyond the lines in "
-            "the incident records. The rates in real units are likely far too low there.",
+            "The hoop stress is up to ",
+            Greatest(hoop[strained].max(), f"{hoop[strained].max():.0%}"),
+            " of SMYS on ",
+            places(strained),
+            ", beyond the lines in the incident records. The rates in real units are likely far too low there.",
         )
     located = (inputs["location_class"] + 1) * is_regulated_gas(inputs, model)
     over, estimated = over_design_factor(inputs, located, model), inputs.origins["location_class"] == Origin.DERIVED
     for rows, kind in (((over == 1) & ~estimated, ""), ((over == 1) & estimated, "estimated ")):
         if rows.any():
-            notices.add(
+            remarks.add(
                 "note" if kind else "warning",
-                f"The hoop stress at MAOP is above the design factor of the {kind}location class on {places(rows)}.",
+                f"The hoop stress at MAOP is above the design factor of the {kind}location class on ",
+                places(rows),
+                ".",
             )
     town = inputs.choice("population_class").among("urban", "dense") & (
         inputs.origins["location_class"] > Origin.DERIVED
     )
     if (doubtful := town & (located == 1) & ~inputs.yes("cluster_trimming")).any():
-        notices.add(
+        remarks.add(
             "warning",
-            f"The location class is 1 on {places(doubtful)}, where the population is that of a town. Check that the "
-            "buildings are complete there.",
+            "The location class is 1 on ",
+            places(doubtful),
+            ", where the population is that of a town. Check that the buildings are complete there.",
         )

@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Bools, Floats
 
+_POWERS = 10.0 ** np.arange(32)
+
 
 def significant(values: Floats, digits: int = 7) -> Floats:
     """Rounded, so that files are short and do not show the noise of the arithmetic."""
-    size = np.floor(np.log10(np.maximum(np.abs(np.nan_to_num(values)), 1e-15)))
-    scale = 10.0 ** np.maximum(digits - 1 - size, 0)
+    size = np.floor(np.log10(np.fmax(np.abs(values), 1e-15)))
+    scale = _POWERS[np.maximum(digits - 1 - size, 0).astype(np.int64)]
     return np.round(values * scale) / scale + 0.0
 
 

@@ -34,14 +34,14 @@ _LINES = ("intolerable", "negligible")
 
 def _stations(scored: Scored) -> tuple[Floats, Ints, Floats]:
     """Edges that follow the count of people and not the segments, and the kind and density between them."""
-    people, edges = scored.reading.population, scored.natural
+    people, edges = scored.partition.population, scored.partition.natural
     if people:
-        edges = np.union1d(edges, people.people.positions)
+        edges = np.union1d(edges, np.clip(people.people.positions, edges[0], edges[-1]))
     piece = np.searchsorted(scored.cut.pieces, edges[:-1], side="right") - 1
-    density = scored.inputs["population"][piece]
+    density = scored.people_per_m2[piece]
     if people:
         counted = people.people.at(middles(edges)) / (np.pi * people.radius_m.at(middles(edges)) ** 2)
-        density = np.where(scored.inputs.origins["population"][piece] == Origin.LAYER, counted, density)
+        density = np.where(scored.inputs.origins["population"][scored.kind[piece]] == Origin.LAYER, counted, density)
     return edges, scored.results.quantitative.kind[piece], density
 
 
@@ -61,7 +61,7 @@ def societal_table(scored: Scored) -> pd.DataFrame:
 
     The deaths in one rupture are taken as Poisson, so that a mean of 0.3 has some chance of 1, and of 2.
     """
-    routes, rules = scored.reading.routes, scored.reading.model.constants["quantitative"]
+    routes, rules = scored.partition.routes, scored.partition.model["quantitative"]
     edges, kind, density = _stations(scored)
     route, km = routes.route_at(edges[:-1]), np.diff(edges) / 1000
     events = [

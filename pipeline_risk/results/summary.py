@@ -4,81 +4,110 @@ from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from pipeline_risk_layers.arrays import Bools
-from pipeline_risk_layers.problems import Notice, in_order
+from pipeline_risk_layers.arrays import Floats
+from pipeline_risk_layers.problems import Notice, Notices, in_order
 
+from ..ground import Ground
 from ..inputs.fields import Field
 from ..inputs.model_file import MODEL_VERSION, built_in_constants
-from ..models.columns import Columns, Constants, Origin
+from ..inputs.values import Parser
+from ..models.columns import Constants, Origin
 from ..reading import AREA_LAYERS
-from .likelihood import likelihood_totals, risk_curves
-from .locations import location_totals
-from .plan import plan_table
+from .likelihood import likelihood_sums, likelihood_totals
+from .likelihood_notices import compare_with_observed
+from .locations import location_sums, location_totals
+from .plan_totals import plan_sums, plan_totals
 from .properties import STATION_PROPERTIES
-from .quantitative import quantitative_totals, uncertainty
-from .records import records, written_days
+from .quantitative import quantitative_sums, quantitative_totals, uncertainty, uncertainty_sums
+from .records import written_days
 from .scored import Scored
-from .segments import RANKED_BY
 from .societal import societal_totals
-from .workings import curve_dates
+from .spool import Spool
+from .sums import Sums, to_mm
 
 FORMAT_VERSION = 1
 
 _WORST = 10
-_STRETCHES = 25
 _WORST_PROPERTIES = [
     "risk_rank", "segment_id", "route_id", "from_m", "to_m", "risk_band", "relative_risk_score", "index_sum",
     "leak_impact_factor", "land_use", "people_in_radius", "cof_area_m2", "cof_usd",
 ]  # fmt: skip
 
 
+def sums_of(scored: Scored, segments: pa.Table) -> Sums:
+    """Two of the values that were assumed for an input are enough to show that there was more than one."""
+    inputs = scored.inputs
+    return {
+        "segments": len(segments),
+        "by_band_m": scored.length_by(scored.results.scores.risk_band, "not_scored"),
+        "by_land_use_m": scored.length_by(inputs.choice("land_use"), "unknown"),
+        "used": {name: True for name, origins in inputs.origins.items() if origins.any()},
+        "assumed": {
+            name: {"length_m": scored.kind_m[rows].sum(), "values": np.unique(inputs[name][rows])[:2].tolist()}
+            for name, rows in scored.assumed.items()
+        },
+        "likelihood": likelihood_sums(scored),
+        "plan": plan_sums(scored, segments),
+        "location": location_sums(scored),
+        "quantitative": quantitative_sums(scored),
+        "uncertainty": uncertainty_sums(scored),
+    }
+
+
 def summarise(
-    scored: Scored, segments: gpd.GeoDataFrame, societal: pd.DataFrame, equipment: dict[str, Any] | None
+    ground: Ground,
+    sums: Sums,
+    spool: Spool,
+    societal: pd.DataFrame,
+    heard: Notices,
+    equipment: dict[str, Any] | None,
 ) -> dict[str, Any]:
-    reading, study, model = scored.reading, scored.reading.study, scored.reading.model
-    total = reading.routes.length_m
+    reading, study, model = ground.reading, ground.reading.study, ground.reading.model
+    total, api581, rules = reading.routes.length_m, model.constants["api581"], model.constants["quantitative"]
 
     def extent(length_m: float) -> dict[str, float]:
         return {"length_m": round(float(length_m), 3), "share": round(float(length_m) / total, 6)}
 
-    by_use = sorted(scored.length_by(scored.inputs.choice("land_use"), "unknown").items(), key=lambda pair: -pair[1])
+    by_use = sorted(to_mm(sums["by_land_use_m"]).items(), key=lambda pair: -pair[1])
     assumed = [
         {
             "input": name,
             "key": field.key,
-            "value": assumption(scored.inputs, field, rows),
-            **extent(scored.length_m[rows].sum()),
+            "value": _assumption(reading.parser, field, np.unique(found["values"])),
+            **extent(found["length_m"]),
         }
-        for name, rows in scored.assumed.items()
-        for field in [reading.parser.fields[name]]
+        for name, field in reading.parser.fields.items()
+        if (found := sums["assumed"].get(name))
     ]
+    likelihood = likelihood_totals(sums["likelihood"], total, api581)
+    if likelihood["pof_per_km_yr"] is not None:
+        compare_with_observed(likelihood["pof_per_km_yr"], api581, heard)
     of_items = [Notice(**notice) for notice in equipment["notices"]] if equipment else []
-    of_items = [Notice(each.level, f"Equipment: {each.message}") for each in of_items if each not in scored.notices]
-    notices = in_order([*scored.notices, *_ties(segments), *of_items])
-    worst = segments[segments["risk_rank"].le(_WORST).fillna(False)].sort_values("risk_rank")
+    of_items = [Notice(each.level, f"Equipment: {each.message}") for each in of_items if each not in heard]
+    notices = in_order([*heard, *_ties(spool.equally_worst()), *of_items])
     return {
         "format_version": FORMAT_VERSION,
         "software_version": version("pipeline-risk"),
         "name": reading.name,
         "as_of": study.as_of.isoformat(),
-        "price_year": model.constants["api581"]["costs"]["price_year"],
+        "price_year": api581["costs"]["price_year"],
         "screening": any(entry["key"] for entry in assumed),
         "routes": len(reading.routes.ids),
-        "segments": len(segments),
+        "segments": sums["segments"],
         "length_m": round(total, 3),
-        "length_by_band_m": scored.length_by(scored.results.scores.risk_band, "not_scored"),
+        "length_by_band_m": to_mm(sums["by_band_m"]),
         "length_by_land_use_m": {use: length for use, length in by_use if length},
-        "worst_segments": records(worst[_WORST_PROPERTIES + [n for n in STATION_PROPERTIES if n in worst]]),
-        "likelihood": likelihood_totals(scored),
-        "plan": _plan(scored, segments),
-        "location": location_totals(scored),
-        "quantitative": quantitative_totals(scored)
-        | {"societal_risk": societal_totals(societal, model.constants["quantitative"])},
-        "uncertainty": uncertainty(scored),
+        "worst_segments": _worst_segments(spool),
+        "likelihood": likelihood,
+        "plan": plan_totals(sums["plan"], study.as_of.toordinal(), ground.extremes["plan_date"][1]),
+        "location": location_totals(sums["location"]),
+        "quantitative": quantitative_totals(sums["quantitative"], rules)
+        | {"societal_risk": societal_totals(societal, rules)},
+        "uncertainty": uncertainty(sums["uncertainty"]),
         "equipment": equipment and {name: equipment[name] for name in ("rejected", "items")},
         "coverage": {
             role: extent(reading.layers[role].touched_m if role in reading.layers else 0) for role in AREA_LAYERS
@@ -86,9 +115,7 @@ def summarise(
         | {role: extent(layer.touched_m) for role, layer in reading.layers.items()},
         "read": [*reading.files.values(), *(equipment["read"] if equipment else [])],
         "settings": {name: str(value) for name, value in study.set.items()},
-        "columns": {
-            s.field: s.label.removeprefix("route column ") for s in scored.sources if s.origin == Origin.COLUMN
-        },
+        "columns": {s.field: s.label.removeprefix("route column ") for s in reading.given if s.origin == Origin.COLUMN},
         "segmentation": {"max_length_m": study.max_length, "fixed_length_m": study.fixed_length},
         "model": {
             "version": MODEL_VERSION,
@@ -104,42 +131,27 @@ def summarise(
     }
 
 
-def _plan(scored: Scored, segments: gpd.GeoDataFrame) -> dict[str, Any]:
-    stretches = plan_table([segments], scored.reading.model.constants["api581"])
-    first = records(stretches[:_STRETCHES])
-    rows = pd.Index(segments["segment_id"]).get_indexer([stretch["segment_id"] for stretch in first])
-    pieces = scored.worst["plan"][rows]
-    whole, curves = risk_curves(scored, pieces)
-    for stretch, curve, target in zip(first, curves, scored.inputs["risk_target"][pieces], strict=True):
-        stretch["curve"] = curve | {"target": float(f"{target:.5g}")}
-    return {
-        "plan_date": written_days(scored.inputs["plan_date"].max(keepdims=True))[0],
-        "first_due": written_days(scored.results.likelihood.plan.due_day.min(keepdims=True))[0],
-        "length_by_action_m": scored.length_by(scored.results.likelihood.plan.action, None),
-        "stretches": len(stretches),
-        "first_stretches": first,
-        "curve_dates": curve_dates(scored.inputs),
-        "curve": whole,
-    }
+def _worst_segments(spool: Spool) -> list[dict[str, Any]]:
+    tables = spool.segments_at(np.flatnonzero((spool.ranks > 0) & (spool.ranks <= _WORST)))
+    wanted = [*_WORST_PROPERTIES, *STATION_PROPERTIES]
+    rows = [row for table in tables for row in table.select([n for n in wanted if n in table.column_names]).to_pylist()]
+    return sorted(rows, key=lambda row: row["risk_rank"])
 
 
-def _ties(segments: gpd.GeoDataFrame) -> list[Notice]:
+def _ties(tied: int) -> list[Notice]:
     """A list of the worst segments means little if many more are just as bad."""
-    measures = segments.dropna(subset="risk_rank").sort_values("risk_rank")[list(RANKED_BY)].fillna(-1).to_numpy()
-    tied = int((measures == measures[:1]).all(axis=1).sum())
     message = (
         f"{tied:,} segments are equally the worst, and are ranked by place alone. More data would tell them apart."
     )
     return [Notice("note", message)] if tied > _WORST else []
 
 
-def assumption(inputs: Columns, field: Field, rows: Bools) -> str:
+def _assumption(parser: Parser, field: Field, values: Floats) -> str:
     """The value that was assumed where there is just one, and otherwise the rule."""
-    values = np.unique(inputs[field.name][rows])
     if len(values) > 1 or np.isnan(values[0]) or field.name == "population":
         return field.fallback
     if field.is_named:
-        return inputs.labels[field.name][int(values[0])]
+        return parser.labels[field.name][int(values[0])]
     if field.kind == "date":
         return written_days(values)[0]
     return f"{float(f'{field.shown_in.from_si(values[0]):.6g}'):.12g} {field.unit}".strip()

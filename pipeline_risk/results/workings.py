@@ -16,7 +16,7 @@ from .records import joined_names, written_days
 
 
 def curve_dates(inputs: Columns) -> list[str]:
-    return written_days(curve_days(inputs.as_of_day, inputs["plan_date"])).tolist()
+    return written_days(curve_days(inputs)).tolist()
 
 
 def hole_columns(areas: Consequence) -> dict[str, NDArray[Any]]:

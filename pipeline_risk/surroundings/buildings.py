@@ -21,7 +21,7 @@ from pipeline_risk_layers.shapes import feature_of
 from pipeline_risk_layers.sliding import Window, passing
 from pipeline_risk_layers.stretches import covered, once_each
 
-from ..inputs.checks import distance
+from ..inputs.remarks import distance
 from ..inputs.values import Parser
 from ..models.columns import Constants
 from .attached import Attached, fields_like, read_each

@@ -1,7 +1,7 @@
 """The population layer: people in the impact circle, and the population class."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,9 +16,10 @@ from pipeline_risk_layers.problems import InputError, Notices, counted, listing
 from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Profile, Runs
 
-from ..inputs.checks import distance
 from ..inputs.registry import POPULATION_CLASSES
-from ..models.columns import Columns, Constants, Origin
+from ..inputs.remarks import distance
+from ..inputs.sources import Source
+from ..models.columns import Constants, Origin, Origins
 from ..models.conversions import MILE_M
 from ..models.impact import countable, counting_radius_m
 from ..segmentation import middles
@@ -44,6 +45,16 @@ class Population:
     density_around: Runs
     """People per m2 within `class_radius_m`, from one station to the next."""
 
+    @property
+    def label(self) -> str:
+        return f"population layer {self.layer.name}"
+
+    def between(self, start: float, end: float) -> "Population":
+        """Only what scoring reads."""
+        radius, known = self.radius_m.between(start, end), self.known.between(start, end)
+        layer = replace(self.layer, sources=[])
+        return Population(layer, radius, self.people.between(start, end), known, Runs.constant(np.nan))
+
     def peaks_and_densities(self, edges: Floats) -> tuple[Floats, Floats]:
         """Between each pair of edges: the most people in a circle, and the mean density per m2."""
         peak, mean = self.people.peaks_and_means(edges)
@@ -51,12 +62,20 @@ class Population:
         return known * peak, known * mean / (np.pi * radius**2)
 
 
-def people_in_radius(inputs: Columns, radius_m: Floats, peak: Floats, model: Constants) -> Floats:
+def with_density(sources: list[Source], people: Population | None, edges: Floats) -> tuple[list[Source], Floats]:
+    """These sources, and the layer's mean density between the edges; and its most people in a circle there."""
+    if people is None:
+        return sources, np.full(len(edges) - 1, np.nan)
+    peak, density = people.peaks_and_densities(edges)
+    return [*sources, Source("population", Origin.LAYER, Runs(edges[:-1], density), people.label)], peak
+
+
+def people_in_radius(per_m2: Floats, origin: Origins, radius_m: Floats, peak: Floats, model: Constants) -> Floats:
     """The layer's peak count, or what a given density implies. Unknown where the population is assumed."""
     rules = model["surroundings"]["population"]
-    known = inputs.known("population") & (radius_m <= rules["largest_circle_m"])
-    people = np.where(known, inputs["population"] * np.pi * radius_m**2, np.nan)
-    return np.where((inputs.origins["population"] == Origin.LAYER) & countable(radius_m, rules), peak, people)
+    known = (origin > Origin.ASSUMED) & (radius_m <= rules["largest_circle_m"])
+    people = np.where(known, per_m2 * np.pi * radius_m**2, np.nan)
+    return np.where((origin == Origin.LAYER) & countable(radius_m, rules), peak, people)
 
 
 def attach_population(
@@ -113,10 +132,18 @@ def attach_population(
     record = attached(
         "population", layer.name, {"field": field, "kind": kind or "count"}, classes, known.known_m(routes.length_m)
     )
-    stations = np.unique(np.append(usual.people.positions, usual.covered.crossings(enough)))
-    density = usual.people.at(middles(stations)) / (np.pi * rules["class_radius_m"] ** 2)
-    density[usual.covered.at(middles(stations)) < enough] = np.nan
-    return Population(record, impact, near.people, known, Runs.of(stations[:-1], density))
+    return Population(record, impact, near.people, known, _densities(usual, enough, rules["class_radius_m"]))
+
+
+def _densities(count: Headcount, enough: float, radius_m: float) -> Runs:
+    """From one station to the next."""
+    positions, crossings = count.people.positions, count.covered.crossings(enough)
+    stations = np.insert(positions, np.searchsorted(positions, crossings), crossings)
+    density = count.people.at(centres := middles(stations))
+    density /= np.pi * radius_m**2
+    density[count.covered.at(centres) < enough] = np.nan
+    del centres
+    return Runs.of(stations, np.append(density, density[-1])).between(0, stations[-1])
 
 
 def _classes(routes: Routes, around: Headcount, near_known: Runs, enough: float, rules: Constants) -> Runs:

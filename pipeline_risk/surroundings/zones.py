@@ -1,7 +1,8 @@
 """Location class and consequence areas along gas lines, from what was counted and from what was given."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from pipeline_risk_layers.routes import Routes
 from pipeline_risk_layers.runs import Profile, Runs, aligned
 from pipeline_risk_layers.sliding import Window
 from pipeline_risk_layers.stretches import widened
+from pipeline_risk_layers.workers import spread
 
-from ..inputs.checks import Places, distance
+from ..inputs.remarks import Places, distance
 from ..inputs.sources import Source
 from ..models.columns import Columns, Constants, Origin
 from ..models.products import product_value
@@ -25,6 +27,7 @@ from .attached import Attached
 from .population import Population
 
 BASES = ("given", "counted", "estimate")
+PARTITION_STATIONS = 250_000
 
 _DOUBTED = 3
 _UNKNOWN = Runs.constant(np.nan)
@@ -40,6 +43,10 @@ class Zones:
     mca: Runs
     basis: Runs
     """A place in BASES: the weakest evidence behind any of the three."""
+
+    def between(self, start: float, end: float) -> "Zones":
+        """Without its sources."""
+        return Zones([], *(runs.between(start, end) for runs in (self.hca, self.mca, self.basis)))
 
 
 def is_regulated_gas(inputs: Columns, model: Constants) -> Floats:
@@ -64,6 +71,24 @@ def _at_least(profile: Profile, level: float) -> Runs:
     return Runs.of(edges[:-1], (profile.at(middles(edges)) >= level).astype(float))
 
 
+def _chosen(of_given: Runs, local: Runs, of_layer: Runs) -> Runs:
+    return _combined(lambda own, layer: np.where(np.isnan(own), layer, np.nan), local, of_layer).or_else(of_given)
+
+
+def _estimated_classes(routes: Routes, rules: Constants, given: Runs, local: Runs, of_layer: Runs) -> Runs:
+    limits, density = rules["class"], _chosen(given, local, of_layer)
+    if np.isnan(density.values).all():
+        return density
+    mile, per_building = Window(routes, limits["unit_length_m"]), rules["layers"]["people_per_building"]
+    counts = mile.integral(density.with_values(density.values * 2 * limits["unit_half_width_m"] / per_building))
+    zones = (mile.holding(_at_least(counts, limits[f"class_{number}_buildings"] - 0.5)) for number in (2, 3))
+    # Within a mile of a town, a place is class 3 whether or not its own people are known.
+    return _combined(
+        lambda own, two, three: np.where(np.isnan(own) & (three == 0), np.nan, 1 + two + three),
+        *(runs.between(routes.bounds[0], routes.length_m) for runs in (density, *zones)),
+    )
+
+
 class _Estimate:
     """Buildings from people. A count is rounded, so 10.5 buildings are 11."""
 
@@ -72,32 +97,27 @@ class _Estimate:
         self._routes, self._people, self._given, self._local, self._rules = routes, people, given, local, rules
         self._per_building = rules["layers"]["people_per_building"]
 
-    def _chosen(self, of_given: Runs, of_layer: Runs) -> Runs:
-        return _combined(lambda local, layer: np.where(np.isnan(local), layer, np.nan), self._local, of_layer).or_else(
-            of_given
-        )
-
     def classes(self) -> Runs:
-        limits = self._rules["class"]
-        density = self._chosen(self._given, self._people.density_around if self._people else _UNKNOWN)
-        if np.isnan(density.values).all():
-            return _UNKNOWN
-        mile = Window(self._routes, limits["unit_length_m"])
-        counts = mile.integral(
-            density.with_values(density.values * 2 * limits["unit_half_width_m"] / self._per_building)
-        )
-        zones = (mile.holding(_at_least(counts, limits[f"class_{number}_buildings"] - 0.5)) for number in (2, 3))
-        # Within a mile of a town, a place is class 3 whether or not its own people are known.
-        return _combined(
-            lambda own, two, three: np.where(np.isnan(own) & (three == 0), np.nan, 1 + two + three), density, *zones
-        )
+        """The density changes at every station, so this goes a few routes at a time."""
+        routes, of_layer = self._routes, self._people.density_around if self._people else _UNKNOWN
+
+        def tasks() -> Iterator[Callable[[], Runs]]:
+            for first, after in routes.groups(of_layer.starts, PARTITION_STATIONS):
+                start, end = routes.bounds[[first, after]]
+                densities = (runs.between(start, end) for runs in (self._given, self._local, of_layer))
+                yield partial(_estimated_classes, routes.between(first, after), self._rules, *densities)
+
+        found = list(spread(tasks()))
+        return Runs.of(*(np.concatenate(each) for each in zip(*((r.starts, r.values) for r in found), strict=True)))
 
     def circles(self, radius_m: Runs, buildings: float) -> Runs:
         people = (buildings - 0.5) * self._per_building
         given = _combined(lambda n, r: np.where(np.isnan(n), np.nan, n * np.pi * r**2 >= people), self._given, radius_m)
         if self._people is None:
             return given
-        return self._chosen(given, _combined(np.multiply, self._people.known, _at_least(self._people.people, people)))
+        return _chosen(
+            given, self._local, _combined(np.multiply, self._people.known, _at_least(self._people.people, people))
+        )
 
 
 def find_zones(

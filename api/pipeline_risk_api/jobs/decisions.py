@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeline_risk.assessment import Assessment, compare, stored_assessment
+from pipeline_risk.ground import Progress
 from pipeline_risk.inputs.ceilings import Ceilings
-from pipeline_risk.scoring import Progress
 
 from .tasks import StoredStudy
 from .worker import Task

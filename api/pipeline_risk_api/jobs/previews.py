@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline_risk.ground import Progress
 from pipeline_risk.inputs.ceilings import Ceilings
 from pipeline_risk.inputs.model_file import built_in_constants
 from pipeline_risk.inputs.study import BY_ROLE, Study, load_study
@@ -15,7 +16,6 @@ from pipeline_risk.inputs.values import Parser
 from pipeline_risk.proposals import propose_columns, propose_layer
 from pipeline_risk.reading import AREA_LAYERS, read_network
 from pipeline_risk.results.pages.still_map import draw_map
-from pipeline_risk.scoring import Progress
 from pipeline_risk.surroundings.population import counts_points
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.rasters import Raster

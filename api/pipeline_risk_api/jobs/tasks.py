@@ -6,25 +6,23 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import geopandas as gpd
 import orjson
-import pyarrow.parquet as pq
 import shapely
 
 from pipeline_risk.assessing import run_study
 from pipeline_risk.equipment.assessing import Register, run_register_alone
 from pipeline_risk.equipment.assessment import read_document, writers_of
 from pipeline_risk.equipment.files import item_table
+from pipeline_risk.ground import Progress
 from pipeline_risk.inputs.ceilings import Ceilings
 from pipeline_risk.inputs.study import NO_ROUTE, Study, load_study
 from pipeline_risk.reading import read_route
-from pipeline_risk.results.details import rows_in_file
-from pipeline_risk.results.folder import DETAILS_FILE, SUMMARY_FILE
+from pipeline_risk.results.details import DETAILS_FILE, rows_in_file
+from pipeline_risk.results.folder import SUMMARY_FILE
 from pipeline_risk.results.formats import FORMATS, IN_BATCHES
 from pipeline_risk.results.formats.geopackage import write_styled_geopackage
-from pipeline_risk.results.formats.geoparquet import read_batches
+from pipeline_risk.results.formats.geoparquet import read_batches, read_tables
 from pipeline_risk.results.result import Result
-from pipeline_risk.scoring import Progress
 from pipeline_risk.stored import LAYERS_FILE
 from pipeline_risk.surroundings.further import KINDS
 from pipeline_risk_layers.files.identity import parts_of
@@ -201,8 +199,6 @@ def _derive(result: Path, name: str, scratch: Path, report: Progress) -> None:
     elif name in _IN_BATCHES:
         _IN_BATCHES[name](partial(read_batches, stored), summary, scratch / name)
     else:
-        # `assumed` is half of the table, and the pages take it from the details.
-        segments = gpd.read_parquet(stored, [column for column in pq.read_schema(stored).names if column != "assumed"])
         details = partial(rows_in_file, result / DETAILS_FILE)
-        dict(FORMATS.values())[name](Result(segments, summary, details), scratch / name)
+        dict(FORMATS.values())[name](Result(partial(read_tables, stored), summary, details), scratch / name)
     flush(scratch / name)

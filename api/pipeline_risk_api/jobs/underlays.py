@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pipeline_risk.ground import Progress
 from pipeline_risk.results.pages.underlay import Underlay
-from pipeline_risk.scoring import Progress
 from pipeline_risk_layers.files.layers import open_layer
 from pipeline_risk_layers.files.rasters import Raster
 from pipeline_risk_layers.pictures import Tile

@@ -19,8 +19,8 @@ from pyproj.datadir import get_user_data_dir  # type: ignore[attr-defined]
 
 import pipeline_risk
 import pipeline_risk_layers
+from pipeline_risk.ground import Progress
 from pipeline_risk.inputs.ceilings import OverCeiling
-from pipeline_risk.scoring import Progress
 from pipeline_risk_layers.problems import InputError
 
 from . import landlock

@@ -5,7 +5,7 @@ from typing import Any
 
 from rich.console import Console
 
-from pipeline_risk.inputs.checks import distance
+from pipeline_risk.inputs.remarks import distance
 from pipeline_risk.results.pages.quantities import change_to, dollars, how_often, signed_dollars
 
 from .text import cell, console, print_notices, printable, table

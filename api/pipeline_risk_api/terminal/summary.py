@@ -6,7 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
-from pipeline_risk.inputs.checks import distance
+from pipeline_risk.inputs.remarks import distance
 from pipeline_risk.reading import AREA_LAYERS
 from pipeline_risk.results.summary import screening_label
 from pipeline_risk_layers.problems import counted

@@ -12,7 +12,8 @@ from anyio import CapacityLimiter
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
-from pipeline_risk.results.folder import DETAILS_FILE, SUMMARY_FILE
+from pipeline_risk.results.details import DETAILS_FILE
+from pipeline_risk.results.folder import SUMMARY_FILE
 from pipeline_risk.results.pages.facts import Facts
 
 from ..jobs.derived import Derived

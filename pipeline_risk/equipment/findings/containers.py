@@ -7,6 +7,7 @@ import numpy as np
 from pipeline_risk_layers.arrays import Bools, Floats
 from pipeline_risk_layers.problems import Notices
 
+from ...inputs.remarks import Remarks
 from ...models.api581.release import HOLES
 from ...models.api581.station import containment, mawp_pa
 from ...models.api581.wall import rests_on_a_reading
@@ -53,7 +54,9 @@ def of_containers(inputs: Columns, model: Constants, where: Where, notices: Noti
     found = containment(inputs, model)
     odds, area, count = found.likelihood, found.loss.consequence.area_m2, len(found.mawp_pa)
     plan, dates = odds.plan, curve_dates(inputs)
-    report_likelihood(inputs, odds, model["api581"], where, notices)
+    remarks = Remarks()
+    report_likelihood(inputs, odds, model["api581"], where, remarks)
+    remarks.tell(notices)
     required_m, repairs = odds.steps["required_wall_mm"] / 1000, plan.action.among("repair_or_replace")
     doubts = _wall_doubts(inputs, required_m, found.mawp_pa, repairs, model["api581"]) | {
         "The method has no consequence for the product of {}, so risk is null.": np.isnan(area),

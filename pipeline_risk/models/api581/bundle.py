@@ -72,7 +72,7 @@ def bundle(inputs: Columns, api581: Constants) -> Bundle:
     years = {"cost_risk": by_risk, "interval": inputs["max_interval"]}
     reached = {target: np.maximum(np.floor(since + each * YEAR_DAYS), today) for target, each in years.items()}
     due, governing = earliest(reached)
-    days = curve_days(inputs.as_of_day, inputs["plan_date"])[:, None]
+    days = curve_days(inputs)[:, None]
     category = Choice.of(CATEGORIES, steps_up_to(cost, rules["cost_usd_up_to"], range(len(CATEGORIES))))
     return Bundle(
         age_yr=inputs.years_since("last_overhaul"),

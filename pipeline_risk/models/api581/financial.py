@@ -35,6 +35,10 @@ def spill_m3(contents: Contents, result: Consequence, api581: Constants) -> Floa
     return stays * volume * (1 - fluid_value(contents, api581, "evaporates"))
 
 
+def injury_cost_usd(injury_area_m2: Floats, people_per_m2: Floats, injury_usd: Floats) -> Floats:
+    return injury_area_m2 * people_per_m2 * injury_usd
+
+
 def costs_usd(
     contents: Contents, component: Component, result: Consequence, exposure: Exposure, api581: Constants
 ) -> dict[str, Floats]:
@@ -48,7 +52,7 @@ def costs_usd(
         "repair": result.weighted(component_value(component, api581, "repair_usd_2001")) * rules["price_index"],
         "property": damage,
         "outage": (repair_days + rebuilding_days) * exposure.outage_usd_day,
-        "injury": result.injury_area_m2 * exposure.people_per_m2 * exposure.injury_usd,
+        "injury": injury_cost_usd(result.injury_area_m2, exposure.people_per_m2, exposure.injury_usd),
         "cleanup": result.weighted(spill_m3(contents, result, api581)) * exposure.cleanup_usd_m3,
     }
     return {name: np.where(np.isnan(damage), np.nan, cost) for name, cost in parts.items()}

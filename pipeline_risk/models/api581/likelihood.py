@@ -11,7 +11,7 @@ from ..conversions import YEAR_DAYS
 from .consequence import area_category
 from .damage import Damage
 from .matrix import cell_of, level_of, probability_category
-from .planning import HORIZON_YEARS, Plan, Targets, plan
+from .planning import HORIZON_YEARS, Plan, Targets, curve_days, plan
 from .screening import PLACEMENTS
 from .wall import rests_on_a_reading
 
@@ -84,7 +84,7 @@ def likelihood(inputs: Columns, damage: Damage, stakes: Stakes, api581: Constant
         interval_day=inputs["last_inspected"] + inputs["max_interval"] * YEAR_DAYS,
         plan_day=inputs["plan_date"],
     )
-    planned = plan(growth, targets, inputs.as_of_day, api581)
+    planned = plan(growth, targets, curve_days(inputs), api581)
     inside, outside, cracks = planned.scope
     needs_repair = planned.action.among("repair_or_replace")
     lowest = np.fmin(targets.lowest_df, np.max([*factors.values()], axis=0))

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints
 
-from ..columns import Choice, Constants, Table, taken
+from ..columns import Choice, Columns, Constants, Table, taken
 from ..conversions import YEAR_DAYS
 from .damage import INSPECTABLE, Growth
 from .thinning import GRADES
@@ -96,9 +96,13 @@ def earliest(reached_day: Mapping[str, Floats]) -> tuple[Floats, Choice]:
     return days.min(axis=0), Choice(tuple(reached_day), days.argmin(axis=0))
 
 
-def curve_days(today: int, plan_day: Floats) -> Floats:
-    """From today to twice as far off as the plan date."""
-    return np.linspace(today, 2 * plan_day.max() - today, CURVE_POINTS).round()
+def curve_days(inputs: Columns) -> Floats:
+    """From today to twice as far off as the last plan date."""
+    return curve_until(inputs.as_of_day, inputs.most("plan_date"))
+
+
+def curve_until(today: int, plan_day: float) -> Floats:
+    return np.linspace(today, 2 * plan_day - today, CURVE_POINTS).round()
 
 
 def _largest(factors: Mapping[str, Floats]) -> Floats:
@@ -187,14 +191,15 @@ def _work(
     )
 
 
-def plan(growth: Growth, targets: Targets, today: int, api581: Constants) -> Plan:
-    reached = reached_days(growth, targets, today, api581)
+def plan(growth: Growth, targets: Targets, days: Floats, api581: Constants) -> Plan:
+    """`days` are from `curve_days`, so the first is today."""
+    reached = reached_days(growth, targets, int(days[0]), api581)
     due, governing = earliest(reached)
     action, grade, scope = _work(growth, targets, reached, due, api581)
     new_df = growth.total(growth.as_built(api581))
     after = growth.inspected(_one_inspection(grade), due, api581)
     curves = np.empty((2, CURVE_POINTS, len(due)), np.float32)
-    for at, day in enumerate(curve_days(today, targets.plan_day)):
+    for at, day in enumerate(days):
         without, within = (each.factors(np.full(len(due), day), api581) for each in (growth, after))
         mixed = {
             name: np.where(rows & (day >= due), within[name], without[name])

@@ -199,7 +199,7 @@ def relief(inputs: Columns, host: Columns, lives_yr: dict[str, Floats], model: C
         np.average(each, axis=0, weights=weights)
         for each in zip(*((d.loss.consequence.area_m2, d.loss.cost_usd) for d in odds.demands.values()), strict=True)
     )
-    later = [np.full(len(since), day) for day in curve_days(inputs.as_of_day, inputs["plan_date"])]
+    later = [np.full(len(since), day) for day in curve_days(inputs)]
     return Relief(
         odds=odds,
         area_factor=area_factor,

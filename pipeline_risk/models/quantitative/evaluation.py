@@ -1,4 +1,4 @@
-"""The risk in real units of every row, with its range."""
+"""The risk in real units of every piece, with its range."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from pipeline_risk_layers.arrays import Floats, Ints
 from ..api581.consequence import Consequence
 from ..api581.fluids import Contents
 from ..api581.release import Component
-from ..columns import Columns, Constants, distinct_rows, taken
+from ..columns import Columns, Constants, columns_in, distinct_rows, taken
 from .factors import Factor
 from .line import line_of
 from .losses import Risk, risk_of
@@ -16,9 +16,11 @@ from .ranges import Ranges, doubts_of, ranges_of
 
 @dataclass(frozen=True)
 class Quantitative:
-    """Rows that differ only in their population are of one kind, and are worked out once."""
+    """Pieces that this model can tell apart only by their people are of one kind, and are worked out once."""
 
     kind: Ints
+    kind_of_row: Ints
+    """That of each piece, and that of each row of the inputs."""
     by_kind: Risk
     factors: tuple[Factor, ...]
     """By kind too."""
@@ -50,11 +52,18 @@ def kinds_of(inputs: Columns) -> tuple[Ints, Ints]:
 
 
 def quantitative(
-    inputs: Columns, contents: Contents, component: Component, leak: Consequence, model: Constants
+    inputs: Columns,
+    contents: Contents,
+    component: Component,
+    leak: Consequence,
+    row: Ints,
+    people_per_m2: Floats,
+    model: Constants,
 ) -> Quantitative:
-    first, kind = kinds_of(inputs)
-    few, contents = taken(inputs, first), taken(contents, first)
-    line = line_of(few, contents, taken(leak, first), model)
-    risk, doubts = risk_of(line, model), doubts_of(few, line, contents, taken(component, first))
-    ranges = ranges_of(doubts, risk, kind, inputs["population"], model)
-    return Quantitative(kind, risk, line.factors, inputs["population"], ranges)
+    """`row` and `people_per_m2` are by piece."""
+    doubts = doubts_of(inputs, line_of(inputs, contents, leak, model), contents, component)
+    first, kind = distinct_rows(columns_in(doubts))
+    doubts = taken(doubts, first)
+    risk = risk_of(doubts.line, model)
+    ranges = ranges_of(doubts, risk, kind[row], people_per_m2, model)
+    return Quantitative(kind[row], kind, risk, doubts.line.factors, people_per_m2, ranges)

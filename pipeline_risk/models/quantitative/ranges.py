@@ -140,29 +140,34 @@ def ranges_of(doubts: Doubts, risk: Risk, row: Ints, people_per_m2: Floats, mode
     worst = dict(zip(names, np.vstack([turned, ~turned]).T[..., None], strict=True))
     terms = _terms(doubts, worst, 2 * len(turned), model)
     failures = _around(terms[0, :, 0].min(axis=0), risk.failures, terms[0, :, len(turned)].max(axis=0))[:, row]
-    densities = 1e-6 * np.array(model["quantitative"]["range"]["population_per_km2"])
-    unpeopled = is_open["population"][row]
-
-    def loss(case: int) -> Floats:
-        """For each diameter."""
-        crowded = "population" in worst and worst["population"][case, 0]
-        density = np.where(
-            unpeopled, (np.maximum if crowded else np.minimum)(densities[int(crowded)], people_per_m2), people_per_m2
-        )
-        return terms[1, :, case][:, row] + terms[2, :, case][:, row] * density
-
-    least, most = loss(0), loss(len(turned))
-    low, high = least.min(axis=0), most.max(axis=0)
-    narrowing = {
-        name: (loss(1 + at).min(axis=0) - low + high - loss(len(turned) + 1 + at).max(axis=0)) / 2
-        for at, name in enumerate(names)
-    }
-    if len(least) > 1:
-        narrowing["diameter"] = high - low - (most - least)[1:].mean(axis=0)
+    least, most = 1e-6 * np.array(model["quantitative"]["range"]["population_per_km2"])
+    # Where the people are not known, each case takes one end of their density.
+    is_crowded = worst["population"][:, 0] if "population" in worst else np.zeros(2 * len(turned), bool)
+    fixed, per_density = (np.ascontiguousarray(np.moveaxis(each, -1, 1)) for each in terms[1:])
+    names += ["diameter"] * (len(fixed) > 1)
+    low, high, *narrowing = found = np.empty((2 + len(names), len(row)))
+    for start in range(0, len(row), _ROWS_AT_ONCE):
+        some = slice(start, start + _ROWS_AT_ONCE)
+        density, own = people_per_m2[some, None], row[some]
+        if (unpeopled := is_open["population"][own, None]).any():
+            ends = np.where(is_crowded, np.maximum(most, density), np.minimum(least, density))
+            density = np.where(unpeopled, ends, density)
+        found[:, some] = _spans(fixed.take(own, axis=1) + per_density.take(own, axis=1) * density).T
     # What is known changes nothing, but for rounding.
-    narrowing = {name: np.where(is_open[name][row], np.maximum(usd, 0), 0) for name, usd in narrowing.items()}
+    by_input = {n: np.where(is_open[n][row], np.maximum(usd, 0), 0) for n, usd in zip(names, narrowing, strict=True)}
     fixed, per_density = risk.loss_terms
-    return Ranges(failures, _around(low, fixed[row] + per_density[row] * people_per_m2, high), narrowing)
+    return Ranges(failures, _around(low, fixed[row] + per_density[row] * people_per_m2, high), by_input)
+
+
+def _spans(loss: Floats) -> Floats:
+    """From the loss by diameter, piece and case: each piece's low end, high end, and narrowing by each input."""
+    from_best, from_worst = np.split(loss, 2, axis=-1)
+    lows, highs = from_best.min(axis=0), from_worst.max(axis=0)
+    low, high = lows[:, :1], highs[:, :1]
+    narrowing = [(lows[:, 1:] - low + high - highs[:, 1:]) / 2]
+    if len(loss) > 1:
+        narrowing.append(high - low - (from_worst[1:, :, :1] - from_best[1:, :, :1]).mean(axis=0))
+    return np.hstack([low, high, *narrowing])
 
 
 def _around(low: Floats, expected: Floats, high: Floats) -> Floats:

@@ -1,14 +1,13 @@
 """The segments in each file format."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..pages.report import write_report
 from ..pages.saved_map import write_map
 from ..result import Result
-from .batches import Batches, batches
+from .batches import Batches
 from .delimited import write_csv, write_plan
 from .geojson import write_geojson
 from .geopackage import write_geopackage
@@ -34,7 +33,7 @@ IN_BATCHES: dict[str, tuple[str, BatchWriter]] = {
 
 
 def _from_table(write: BatchWriter) -> Writer:
-    return lambda result, path: write(partial(batches, result.segments), result.summary, path)
+    return lambda result, path: write(result.batches, result.summary, path)
 
 
 FORMATS: dict[str, tuple[str, Writer]] = {

@@ -15,15 +15,8 @@ from pipeline_risk_layers.arrays import Floats
 
 from ..records import records
 
-ROWS_AT_ONCE = 2_000
-
 Batches: TypeAlias = Callable[[], Iterator[gpd.GeoDataFrame]]
 """Gives all the segments, from the start, each time that it is called."""
-
-
-def batches(segments: gpd.GeoDataFrame) -> Iterator[gpd.GeoDataFrame]:
-    for at in range(0, len(segments), ROWS_AT_ONCE):
-        yield segments.iloc[at : at + ROWS_AT_ONCE]
 
 
 def write_with_gdal(parts: Iterator[gpd.GeoDataFrame], path: Path, **options: Any) -> None:

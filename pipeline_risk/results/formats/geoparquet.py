@@ -1,18 +1,47 @@
 """GeoParquet, in row groups small enough to be streamed."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
+import orjson
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..result import Result
-from .batches import ROWS_AT_ONCE
+from pipeline_risk_layers import wkb
+
+from ..frames import frame_of
+from ..parquet import write_tables
+from ..result import ROWS_AT_ONCE, Result
+
+_GROUP_ROWS = 20_000
 
 
 def write_geoparquet(result: Result, path: Path) -> None:
-    result.segments.to_parquet(path, index=False, compression="zstd", row_group_size=20_000)
+    """GeoPandas describes the columns, from one row. The box is that of all of them."""
+    metadata: dict[bytes, bytes] = {}
+
+    def tables() -> Iterator[pa.Table]:
+        sample, boxes = io.BytesIO(), list[list[float]]()
+        for table in result.tables():
+            if not boxes:
+                frame_of(table.slice(0, 1)).to_parquet(sample, index=False)
+            xy = wkb.coordinates(table["geometry"])[0]
+            boxes.append([*xy.min(axis=0), *xy.max(axis=0)])
+            yield table
+        described = pq.read_metadata(sample).metadata
+        geo = orjson.loads(described[b"geo"])
+        geo["columns"]["geometry"]["bbox"] = [*np.min(boxes, axis=0)[:2].tolist(), *np.max(boxes, axis=0)[2:].tolist()]
+        metadata.update({b"geo": orjson.dumps(geo), b"pandas": described[b"pandas"]})
+
+    write_tables(tables(), path, _GROUP_ROWS, metadata, statistics=True)
+
+
+def read_tables(path: Path) -> Iterator[pa.Table]:
+    with pq.ParquetFile(path, read_dictionary=["assumed"]) as file:
+        yield from map(file.read_row_group, range(file.num_row_groups))
 
 
 def read_batches(path: Path) -> Iterator[gpd.GeoDataFrame]:

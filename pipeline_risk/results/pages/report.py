@@ -26,7 +26,7 @@ from .measures import (
     places,
     without_population,
 )
-from .sheet import properties_of, sheet, stretches
+from .sheet import sheet, stretches
 from .still_map import draw_map
 from .still_profile import draw_profile
 from .templating import STATIC, environment
@@ -38,7 +38,7 @@ _MOST_BARS = 1_000
 
 def write_report(result: Result, path: Path, decision: dict[str, Any] | None = None) -> None:
     """`decision` holds the summary of a comparison or of a budget plan, under that name."""
-    summary, segments, shapes = result.summary, properties_of(result.segments), result.segments.geometry.to_numpy()
+    summary, (segments, shapes) = result.summary, result.whole
     order = by_rank(segments)
     worst = places(segments, order[: len(order) - segments["risk_rank"].null_count], _PLACES)
     typical_id = typical_segment(segments, order)

@@ -16,7 +16,7 @@ from ..result import Result
 from .facts import Facts
 from .measures import by_rank, measures_of
 from .overview import overview
-from .sheet import packed, properties_of, sheet, stretches
+from .sheet import packed, sheet, stretches
 from .templating import STATIC, environment
 from .why import typical_segment, why
 
@@ -25,7 +25,7 @@ MOST_LINES = 50_000
 
 def _payload(result: Result) -> dict[str, Any]:
     """A line is one segment, or above MOST_LINES a stretch of neighbours that shows the worst of them."""
-    segments, shapes = properties_of(result.segments), result.segments.geometry.to_numpy()
+    segments, shapes = result.whole
     xy, segment = shapely.get_coordinates(shapes, return_index=True)
     opening = np.searchsorted(segment, np.arange(len(segments)))
     continues = np.append(False, (xy[opening[1:]] == xy[opening[1:] - 1]).all(axis=1))
@@ -35,7 +35,7 @@ def _payload(result: Result) -> dict[str, Any]:
     facts = Facts(result.details(lines["segment_id"].tolist()))
     typical = Facts(result.details([typical_segment(segments, by_rank(segments))]))
     return {
-        "overview": overview(segments, result.summary, typical, result.segments.total_bounds.tolist()),
+        "overview": overview(segments, result.summary, typical, shapely.total_bounds(shapes).tolist()),
         "lengths": {name: measure.lengths_m(segments) for name, measure in measures_of(segments).items()},
         "sheet": packed(lines),
         "facts": packed(facts.columns() | why(facts, typical, result.summary)),

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -20,10 +19,6 @@ Sheet = dict[str, NDArray[Any]]
 
 STRIPS = {"land_use": "land_use", "soil": "soil_corrosivity", "population": "population_class"}
 """The property that each layer's strip shows."""
-
-
-def properties_of(segments: gpd.GeoDataFrame) -> pa.Table:
-    return pa.Table.from_pandas(segments.drop(columns=["geometry", "assumed"], errors="ignore"), preserve_index=False)
 
 
 def stretches(breaks: Ints, count: int, most: int) -> Ints:

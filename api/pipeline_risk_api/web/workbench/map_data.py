@@ -7,8 +7,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from numpy.typing import NDArray
 
-from pipeline_risk.results.details import rows_in_file
-from pipeline_risk.results.folder import DETAILS_FILE
+from pipeline_risk.results.details import DETAILS_FILE, rows_in_file
 from pipeline_risk.results.pages.facts import Facts
 from pipeline_risk.results.pages.measures import MEASURES, RISK, places
 from pipeline_risk.results.pages.sheet import packed, sheet, stretches
