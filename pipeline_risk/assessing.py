@@ -1,6 +1,7 @@
 """The flow: files -> routes -> runs -> segments -> models -> assessment."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from typing import Any, Literal, TypeAlias
 
@@ -9,8 +10,10 @@ import pandas as pd
 
 from pipeline_risk_layers.files.identity import PathLike
 from pipeline_risk_layers.problems import Notices
+from pipeline_risk_layers.workers import Threads, Workers, using, usual_count
 
 from .assessment import Assessment
+from .cluster import connected
 from .equipment.assessing import run_register
 from .ground import Progress, lay_ground
 from .inputs.ceilings import NO_CEILINGS, Ceilings
@@ -49,6 +52,8 @@ def assess(
     as_of: date | str | None = None,
     model: PathLike | None = None,
     name: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Assessment:
     """Cut a route into segments, and score each one.
@@ -67,7 +72,15 @@ def assess(
 def run_study(
     study: Study, notices: Notices, progress: Progress | None = None, ceilings: Ceilings = NO_CEILINGS
 ) -> Assessment:
-    report = progress or (lambda step, share: None)
+    with _workers_for(study) as workers, using(workers):
+        return _assessed(study, notices, progress or (lambda step, share: None), ceilings)
+
+
+def _workers_for(study: Study) -> AbstractContextManager[Workers]:
+    return connected(study.scheduler) if study.scheduler else nullcontext(Threads(study.workers or usual_count()))
+
+
+def _assessed(study: Study, notices: Notices, report: Progress, ceilings: Ceilings) -> Assessment:
     report("Reading the route", 0.0)
     reading = read_route(study, notices, ceilings)[0]
     equipment = None

@@ -29,10 +29,10 @@ from .inputs.where import kept_by
 from .proposals import report_likely_columns
 from .segmentation import SLIVER_M
 from .surroundings.attached import Attached
-from .surroundings.buildings import attach_buildings, attach_sites, with_highways
+from .surroundings.buildings import attach_buildings, attach_sites, reach_m, with_highways
 from .surroundings.further import KINDS, Valves, attach_further, snap_valves, valve_sections
 from .surroundings.land_use import attach_land_use, land_use_reader
-from .surroundings.population import Population, attach_population
+from .surroundings.population import Population, attach_population, population_reach_m
 from .surroundings.soil import attach_soil
 
 AREA_LAYERS = ("population", "land_use", "soil")
@@ -112,7 +112,7 @@ class Reading:
 
     def count_people(self, impact_radius_m: Runs) -> None:
         study, notices = self.study, Notices()
-        with self._open("population", notices) as layer:
+        with self._open("population", population_reach_m(impact_radius_m, self.model.constants), notices) as layer:
             rest = (impact_radius_m, self.model.constants, notices)
             self.population = attach_population(
                 self.routes, layer, study.population_field, study.population_kind, *rest
@@ -124,7 +124,7 @@ class Reading:
         """The file is read once. The sections follow the pipe, which may change."""
         if self.valves is None:
             notices = Notices()
-            with self._open("valves", notices) as layer:
+            with self._open("valves", None, notices) as layer:
                 self.valves = snap_valves(self.routes, layer, self.model.constants, notices)
                 self._keep(valve_sections(self.routes, self.valves, spacing_m, bore_m), layer, notices)
         else:
@@ -134,7 +134,7 @@ class Reading:
         """`circle_m` is the radius of the US rules, which buildings, sites and highways are looked for in."""
         study, routes, model, notices = self.study, self.routes, self.model.constants, Notices()
         rest = (self.parser, model, notices)
-        with self._open(role, notices) as layer:
+        with self._open(role, reach_m(role, circle_m, model), notices) as layer:
             if role == "land_use":
                 found = attach_land_use(routes, layer, study.land_use_field, land_use_reader(study, *rest), *rest[1:])
             elif role == "soil":
@@ -151,7 +151,7 @@ class Reading:
         if found.measures:
             self.radii_m[role] = circle_m
 
-    def _open(self, role: str, notices: Notices) -> AbstractContextManager[Layer]:
+    def _open(self, role: str, within_m: float | None, notices: Notices) -> AbstractContextManager[Layer]:
         source = self.study.source(role)
         if role in self.files and (source is None or (isinstance(source, Path) and not source.exists())):
             where = "it was not kept in a file" if source is None else f"it is no longer at {source}"
@@ -159,7 +159,8 @@ class Reading:
                 f"The impact radius changes, so the {role} layer ({self.files[role]['name']}) must be read again, but "
                 f"{where}. Give its path in layers.json beside the result, or run the assessment again."
             )
-        return open_layer(source, self.study.request(role), notices)
+        near = None if within_m is None else (self.routes, within_m)
+        return open_layer(source, replace(self.study.request(role), near=near), notices)
 
     def record(self, role: str, file: Layer, more: dict[str, Any]) -> None:
         if self.files.get(role, {}).get("sha256", file.sha256) != file.sha256:

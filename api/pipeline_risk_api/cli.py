@@ -73,6 +73,8 @@ def assess(
     as_of: Annotated[str | None, option("DATE", "The date that ages count to. Default today.")] = None,
     model: Annotated[str | None, option("FILE", "A TOML file of weights, bands and tables.")] = None,
     name: Annotated[str | None, option("TEXT", "A title for the map, the report and the summary.")] = None,
+    workers: Annotated[str | None, option("N", "Threads to work with. Default one a core, up to 4.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Work on a Dask cluster instead: tcp://HOST:8786.")] = None,
     formats: Annotated[str | None, option(
         "LIST", "Default geojson,html; also report, plan, csv, xlsx, gpkg, shp, parquet, kmz.", "--format")] = None,
 ) -> None:
@@ -87,6 +89,7 @@ def assess(
         "equipment_set": pairs("--equipment-set", equipment_set),
         **_how_to_read(route_id, where, crs, sublayer, encoding),
         "fixed_length": fixed_length, "as_of": as_of, "model": model, "name": name, "format": formats,
+        "workers": workers, "scheduler": scheduler,
     })
 
 

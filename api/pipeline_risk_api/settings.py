@@ -1,6 +1,5 @@
 """The service's settings. Each is read from the environment as PIPELINE_RISK_ and its name in capitals."""
 
-import ipaddress
 import os
 import re
 from pathlib import Path
@@ -11,6 +10,7 @@ import psutil
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from pipeline_risk.inputs.addresses import is_loopback, scheduler_address
 from pipeline_risk_layers.files.text import split_commas
 from pipeline_risk_layers.problems import InputError, nearest
 
@@ -47,13 +47,6 @@ Address = Annotated[str, AfterValidator(_address)]
 Commas = BeforeValidator(split_commas)
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
 def variable(setting: str) -> str:
     return PREFIX + setting.upper()
 
@@ -74,6 +67,7 @@ class Settings(BaseSettings):
     basemap_credit: str = ""
     extra_epsg: Annotated[list[int], NoDecode, Commas] = []
     workers: int = Field(2, ge=0, le=256)
+    scheduler: Annotated[str, AfterValidator(scheduler_address)] | None = None
     lease_seconds: float = Field(10, ge=1)
     max_upload_mb: float = Field(2_000, gt=0)
     max_unpacked_mb: float = Field(10_000, gt=0)

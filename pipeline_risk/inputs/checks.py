@@ -137,10 +137,11 @@ def report_overruled(
         for name in _replacements(source, parser):
             if (lost := inputs.known(name) & (origins == source.origin)).any():
                 remarks.add(
-                    "warning" if (source.origin > inputs.origins[name][lost]).any() else "note",
+                    "note",
                     f"{name} is given, so on ",
                     places.length(lost),
                     f" it takes no account of {source.field} from the {source.label}.",
+                    is_grave=bool((source.origin > inputs.origins[name][lost]).any()),
                 )
         for rate in (rate for rate, behind in _BEHIND_A_RATE.items() if source.field in behind):
             if (lost := inputs.known(rate) & (origins == source.origin) & (origins > inputs.origins[rate])).any():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
@@ -110,22 +110,24 @@ class Places:
 
 @dataclass
 class Remarks:
-    """A remark is text, with the classes above in between. Those with the same text are one, at the graver level."""
+    """A remark is text, with the classes above in between. Those of the same level and text are one."""
 
-    _said: dict[tuple[str | None, ...], tuple[Level, tuple[Any, ...]]] = field(default_factory=dict)
+    _said: dict[tuple[Level, tuple[str | None, ...]], tuple[bool, tuple[Any, ...]]] = field(default_factory=dict)
 
-    def add(self, level: Level, *parts: object) -> None:
-        self._said.setdefault(tuple(part if isinstance(part, str) else None for part in parts), (level, parts))
+    def add(self, level: Level, *parts: object, is_grave: bool = False) -> None:
+        """One that is grave in any partition is a warning."""
+        text = tuple(part if isinstance(part, str) else None for part in parts)
+        self._said.setdefault((level, text), (is_grave, parts))
 
     def __add__(self, other: "Remarks") -> "Remarks":
         said = self._said | other._said
-        for text in self._said.keys() & other._said.keys():
-            (level, parts), (other_level, more) = self._said[text], other._said[text]
+        for key in self._said.keys() & other._said.keys():
+            (is_grave, parts), (also_grave, more) = self._said[key], other._said[key]
             both = tuple(own if isinstance(own, str) else own + each for own, each in zip(parts, more, strict=True))
-            said[text] = min(level, other_level, key=get_args(Level).index), both
+            said[key] = is_grave or also_grave, both
         return Remarks(said)
 
     def tell(self, notices: Notices) -> None:
-        for level, parts in self._said.values():
+        for (level, _), (is_grave, parts) in self._said.items():
             is_whole = any(isinstance(part, Share) and part.is_whole for part in parts)
-            notices.add("warning" if is_whole else level, "".join(map(str, parts)))
+            notices.add("warning" if is_grave or is_whole else level, "".join(map(str, parts)))

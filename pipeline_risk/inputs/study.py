@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
 
 import geopandas as gpd
 import pandas as pd
@@ -19,6 +20,7 @@ from pipeline_risk_layers.problems import InputError, Notices, suggestion
 from pipeline_risk_layers.projection import parse_crs
 
 from . import fields
+from .addresses import is_loopback, scheduler_address
 from .dates import parse_date
 from .toml_files import read_toml
 from .values import parse_quantity
@@ -106,6 +108,8 @@ class Study(BaseModel):
     fixed_length: Metres | None = None
     as_of: Annotated[date, BeforeValidator(parse_date)] = Field(default_factory=date.today)
     model: Path | None = None
+    workers: Annotated[int, Field(ge=1, le=256)] | None = None
+    scheduler: Annotated[str, AfterValidator(scheduler_address)] | None = None
     out: Path | None = None
     format: Annotated[list[str] | None, BeforeValidator(split_commas)] = None
 
@@ -158,6 +162,11 @@ def load_study(route: PathLike | gpd.GeoDataFrame, options: Mapping[str, Any], n
         study = Study(**given)
     except ValidationError as error:
         raise InputError(place + _first_fault(error)) from None
+    if study.scheduler and not options.get("scheduler") and not is_loopback(urlsplit(study.scheduler).hostname or ""):
+        raise InputError(
+            f"{place}a study file may name a scheduler only on this machine, since a scheduler is sent your data and "
+            f"can run code here. If you trust it, add --scheduler {study.scheduler}"
+        )
     for option in ("population_field", "population_kind", "soil_field", "land_use_field", "land_use_scheme"):
         layer = option.rpartition("_")[0]
         if given.get(option) and getattr(study, layer) is None:

@@ -81,9 +81,17 @@ def _owners(shapes: Ints, is_several: Bools) -> tuple[Ints, Ints]:
     return owner, row[first]
 
 
+def reach_m(role: str, circle_m: Runs, model: Constants) -> float:
+    """How far from the route anything in a layer of this role, other than the population, can count."""
+    rules = model["us_rules"]
+    beside_m = rules["class"]["unit_half_width_m"], rules["class"]["site_within_m"]
+    counted_m = np.nanmax([*circle_m.values + rules["layers"]["paved_m"], *beside_m])
+    return max(model["surroundings"]["within_m"].get(role, 0), counted_m * (role in ("buildings", "sites", "roads")))
+
+
 def _coverage(routes: Routes, layer: Vector, within_m: float, notices: Notices) -> Runs:
     """1 on each route that comes near the layer's extent, and else unknown. Open country has no buildings to show."""
-    west, south, east, north = shapely.total_bounds(layer.shapes)
+    west, south, east, north = layer.extent
     extent = shapely.convex_hull(shapely.multipoints([(west, south), (east, south), (east, north), (west, north)]))
     near = near_runs(routes, replace(layer, shapes=np.array([extent])), Runs.constant(within_m), notices)
     edges = np.union1d(routes.bounds, near.starts[near.starts < routes.length_m])

@@ -78,6 +78,11 @@ def people_in_radius(per_m2: Floats, origin: Origins, radius_m: Floats, peak: Fl
     return np.where((origin == Origin.LAYER) & countable(radius_m, rules), peak, people)
 
 
+def population_reach_m(impact_radius_m: Runs, model: Constants) -> float:
+    rules = model["surroundings"]["population"]
+    return max(counting_radius_m(impact_radius_m.values, rules).max(), rules["class_radius_m"], rules["points_cover_m"])
+
+
 def attach_population(
     routes: Routes,
     layer: Layer,

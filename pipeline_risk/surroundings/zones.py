@@ -251,7 +251,7 @@ def _report(
         )
     if not ("roads" in layers and layers["roads"].measures) and not np.isnan(mca.values).all():
         notices.add(
-            "note", "MCA leaves out highways, since no roads layer marks any by its class or in a column 'mca'."
+            "note", "MCA leaves out highways, since no roads layer marks any nearby, by its class or in a column 'mca'."
         )
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 _CREATE_RULESET, _ADD_RULE, _RESTRICT_SELF = 444, 445, 446
 _ASK_VERSION, _PATH_BENEATH, _NO_NEW_PRIVILEGES = 1, 1, 38
 _WRITE_FILE, _READ_FILE, _READ_FOLDER = 1 << 1, 1 << 2, 1 << 3
-_BIND_AND_CONNECT = 0b11
+_NET_PORT, _CONNECT, _BIND_AND_CONNECT = 2, 0b10, 0b11
 
 
 def _call(number: int, *arguments: int | bytes | None) -> int:
@@ -32,8 +32,11 @@ def version() -> int:
         return 0
 
 
-def confine(readable: Iterable[Path], listable: Iterable[Path], writable: Path) -> None:
-    """For this thread and those it starts, for good. A folder stands for all that is under it."""
+def confine(readable: Iterable[Path], listable: Iterable[Path], writable: Path, port: int | None = None) -> None:
+    """For this thread and those it starts, for good. A folder stands for all that is under it.
+
+    `port` is the one TCP port that it may connect to. Landlock cannot tell one host from another.
+    """
     if not (abi := version()):
         return
     everything = (1 << {1: 13, 2: 14}.get(abi, 15)) - 1
@@ -53,6 +56,8 @@ def confine(readable: Iterable[Path], listable: Iterable[Path], writable: Path) 
         allowed = access if path.is_dir() else access & ~_READ_FOLDER
         _call(_ADD_RULE, ruleset, _PATH_BENEATH, struct.pack("=Qi", allowed, descriptor), 0)
         os.close(descriptor)
+    if port and abi >= 4:
+        _call(_ADD_RULE, ruleset, _NET_PORT, struct.pack("=QQ", _CONNECT, port), 0)
     ctypes.CDLL(None).prctl(*map(ctypes.c_ulong, (_NO_NEW_PRIVILEGES, 1, 0, 0, 0)))
     _call(_RESTRICT_SELF, ruleset, 0)
     os.close(ruleset)

@@ -65,7 +65,7 @@ class StoredStudy:
     def reads(self) -> list[Path]:
         return [path if "registered" in self.inputs[role] else path.parent for role, path in self.paths().items()]
 
-    def load(self, notices: Notices, max_unpacked_mb: float) -> Study:
+    def load(self, notices: Notices, max_unpacked_mb: float, scheduler: str | None = None) -> Study:
         paths = self.paths()
         for role, source in self.inputs.items():
             if not paths[role].exists():
@@ -73,7 +73,8 @@ class StoredStudy:
         vet((path for role, path in paths.items() if "registered" not in self.inputs[role]), max_unpacked_mb)
         layers = {kind: paths.pop(kind) for kind in KINDS if kind in paths}
         route = paths.pop("route", NO_ROUTE)
-        return load_study(route, {**self.settings, **paths, "layer": layers, "name": self.name}, notices)
+        where = {"workers": 1, "scheduler": scheduler}
+        return load_study(route, {**self.settings, **paths, "layer": layers, "name": self.name, **where}, notices)
 
 
 def checking(study: StoredStudy, settings: Settings) -> Task:
@@ -83,7 +84,8 @@ def checking(study: StoredStudy, settings: Settings) -> Task:
 
 def assessing(study: StoredStudy, settings: Settings) -> Task:
     """Leave result/ and the index in the scratch folder, and return the run's facts."""
-    return Task(partial(_assess, study, settings.max_unpacked_mb, ceilings_of(settings)), study.reads())
+    work = partial(_assess, study, settings.max_unpacked_mb, ceilings_of(settings), settings.scheduler)
+    return Task(work, study.reads(), settings.scheduler)
 
 
 def assessing_register(study: StoredStudy, name: str, settings: Settings) -> Task:
@@ -137,10 +139,15 @@ def _assess_register(
 
 
 def _assess(
-    stored: StoredStudy, max_unpacked_mb: float, ceilings: Ceilings, scratch: Path, report: Progress
+    stored: StoredStudy,
+    max_unpacked_mb: float,
+    ceilings: Ceilings,
+    scheduler: str | None,
+    scratch: Path,
+    report: Progress,
 ) -> dict[str, Any]:
     notices, result = Notices(), scratch / "result"
-    study = stored.load(notices, max_unpacked_mb)
+    study = stored.load(notices, max_unpacked_mb, scheduler)
     assessment = run_study(study, notices, lambda step, share: report(step, 0.8 * share), ceilings)
     summary = assessment.summary
     for file in summary["read"]:

@@ -13,15 +13,18 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import orjson
 from pyproj.datadir import get_user_data_dir  # type: ignore[attr-defined]
 
 import pipeline_risk
 import pipeline_risk_layers
+from pipeline_risk.cluster import files_needed
 from pipeline_risk.ground import Progress
 from pipeline_risk.inputs.ceilings import OverCeiling
 from pipeline_risk_layers.problems import InputError
+from pipeline_risk_layers.workers import Threads, using
 
 from . import landlock
 from .drivers import restrict_this_process
@@ -38,6 +41,8 @@ class Task:
     """Given the one folder that it may write in. It returns plain data."""
     reads: list[Path]
     """Folders of ours, or an operator's files."""
+    scheduler: str | None = None
+    """The Dask scheduler whose port it may connect to."""
 
 
 def main(task: Task, scratch: Path, store: Path, raster_drivers: list[str], connection: Connection) -> None:
@@ -47,7 +52,9 @@ def main(task: Task, scratch: Path, store: Path, raster_drivers: list[str], conn
     try:
         _confine(task, scratch, store)
         restrict_this_process(raster_drivers)
-        send(result=task.work(scratch, lambda step, share: send(step=step, share=share)))
+        # The server runs several jobs at once.
+        with using(Threads(1)):
+            send(result=task.work(scratch, lambda step, share: send(step=step, share=share)))
     except OverCeiling as error:
         send(refused=_encodable(error), limit=f"max_{error.measure}")
     except InputError as error:
@@ -75,7 +82,8 @@ def _confine(task: Task, scratch: Path, store: Path) -> None:
     # A shapefile's parts, or a raster's world file, lie beside a registered file and share its stem.
     files = [path for path in task.reads if path.is_file()]
     beside = [each for path in files for each in path.parent.iterdir() if each.name.startswith(f"{path.stem}.")]
-    landlock.confine([*software, *task.reads, *beside], [path.parent for path in files], scratch)
+    for_dask, port = (files_needed(), urlsplit(task.scheduler).port) if task.scheduler else ([], None)
+    landlock.confine([*software, *task.reads, *beside, *for_dask], [path.parent for path in files], scratch, port)
     threading.Thread(target=_end_with_server, daemon=True).start()
 
 

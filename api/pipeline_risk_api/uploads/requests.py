@@ -28,13 +28,18 @@ LAYER_SETTINGS = {
 """The settings that say how to read a layer, and the layer that each is for."""
 
 NEVER_TEXT = ("route", "events", "equipment", "equipment_history", "model")
+OPERATORS_OWN = ("workers", "scheduler")
 
 
 def asked_for(form: Form) -> dict[str, Any]:
     """The settings, with the form's other text among them, and every layer under its own role."""
     given = form.settings()
+    for option in sorted(given.keys() & set(OPERATORS_OWN)):
+        raise InputError(f"settings cannot hold '{option}'. The server's operator decides where jobs run.")
     for option in sorted(given.keys() - Study.model_fields.keys()):
-        mend = suggestion(option[:100], sorted(Study.model_fields.keys() - {"out", "format", *NEVER_TEXT}))
+        mend = suggestion(
+            option[:100], sorted(Study.model_fields.keys() - {"out", "format", *NEVER_TEXT, *OPERATORS_OWN})
+        )
         raise InputError(f"settings has no option '{option[:100]}'. {mend} Inputs go in 'set'.")
     # Every format can be downloaded.
     given.pop("format", None)

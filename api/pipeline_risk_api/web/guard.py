@@ -13,7 +13,9 @@ from sqlalchemy.exc import SQLAlchemyError
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ..settings import Settings, is_loopback, variable
+from pipeline_risk.inputs.addresses import is_loopback
+
+from ..settings import Settings, variable
 from ..store.tokens import Token, Tokens
 from .problems import catalogue_away, problem
 

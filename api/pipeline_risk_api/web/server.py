@@ -9,11 +9,13 @@ from types import FrameType
 
 import uvicorn
 
+from pipeline_risk.cluster import require_dask
+from pipeline_risk.inputs.addresses import is_loopback
 from pipeline_risk_layers.problems import InputError
 
 from ..jobs import landlock
 from ..scores.systems import is_usable
-from ..settings import Settings, is_loopback, stray_variables, variable
+from ..settings import Settings, stray_variables, variable
 from ..store.opening import open_store
 from .app import create_app
 from .service import Service
@@ -41,6 +43,8 @@ def serve(settings: Settings) -> None:
     for code in settings.extra_epsg:
         if not is_usable(code):
             raise InputError(f"{variable('extra_epsg')}: {code} is not the EPSG code of a two-dimensional system.")
+    if settings.scheduler:
+        require_dask()
     with open_store(settings) as store:
         if settings.exposed and all(token.revoked_at for token in store.tokens.every()):
             name = next(name for name in sorted(settings.host_names) if not is_loopback(name))

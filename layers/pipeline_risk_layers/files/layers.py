@@ -17,7 +17,7 @@ from .identity import PathLike, existing, hash_bytes, hash_files
 from .placing import plane_for
 from .rasters import Raster
 from .request import Request
-from .sublayers import Features, Sublayer, choose
+from .sublayers import Features, Selection, Sublayer, choose
 from .vectors import Vector
 
 Layer = Vector | Raster
@@ -29,7 +29,7 @@ def open_layer(source: PathLike | gpd.GeoDataFrame, request: Request, notices: N
         name = f"the {request.role} GeoDataFrame"
         if source.active_geometry_name is None:
             raise InputError(f"{name} has no geometry column. Set one with set_geometry().")
-        sha256 = hash_bytes([str(source.crs).encode(), source.to_wkb(hex=True).to_csv(index=False).encode()])
+        sha256 = _hash_of(source)
         yield _vector(name, Features(source), sha256, None, request, notices)
         return
     path = main_file(existing(source))
@@ -55,6 +55,13 @@ def read_vector(source: PathLike | gpd.GeoDataFrame, request: Request, notices: 
         return layer
 
 
+def _hash_of(frame: gpd.GeoDataFrame) -> str:
+    shapes = frame.select_dtypes("geometry")
+    columns = pd.DataFrame(frame.drop(columns=shapes.columns)).to_csv(index=False)
+    outlines = (each or b"\0" for _, column in shapes.items() for each in shapely.to_wkb(column.array))
+    return hash_bytes([str(frame.crs).encode(), columns.encode(), *outlines])
+
+
 def _together(chosen: list[Sublayer], name: str) -> Features:
     if len(chosen) == 1:
         return chosen[0].features
@@ -63,7 +70,20 @@ def _together(chosen: list[Sublayer], name: str) -> Features:
         systems = dict.fromkeys(describe_crs(frame.crs) if frame.crs else "none" for frame in frames)
         raise InputError(f"{name}: those layers differ in coordinate system ({listing(systems)}). Choose one.")
     named = (frame if frame.geometry.name == "geometry" else frame.rename_geometry("geometry") for frame in frames)
-    return Features(pd.concat(named, ignore_index=True))
+    return Features(pd.concat(named, ignore_index=True), selection=_selections_together(chosen))
+
+
+def _selections_together(chosen: list[Sublayer]) -> Selection | None:
+    """Each feature keeps its number in its own layer."""
+    if not any(each.features.selection for each in chosen):
+        return None
+    parts = []
+    for features in (each.features for each in chosen):
+        rows = np.arange(len(features.frame))
+        parts.append(features.selection or Selection(rows, rows + 1, features.frame.total_bounds))
+    corners = np.array([part.extent for part in parts]).reshape(-1, 2)
+    extent = np.append(np.nanmin(corners, axis=0), np.nanmax(corners, axis=0))
+    return Selection(np.hstack([part.ids for part in parts]), np.hstack([part.numbers for part in parts]), extent)
 
 
 def _vector(
@@ -75,7 +95,7 @@ def _vector(
     plane = plane_for(name, shapely.get_coordinates(shapes), frame.crs, request, notices)
     if plane.crs.is_geographic and not request.is_route:
         _unwrap(shapes, name, notices)
-    vector = Vector(name, shapes, table, plane, sha256, sublayer, features.rows)
+    vector = Vector(name, shapes, table, plane, sha256, sublayer, features.rows, features.selection)
     if not request.is_route and len(unplaced := np.flatnonzero(vector.dimensions < 0)):
         notices.add("skipped", f"{name}: left out what has no place on the map ({vector.called(unplaced)}).")
     return vector

@@ -13,6 +13,7 @@ from pyproj import CRS
 
 from ..problems import InputError, Notices, counted
 from .identity import beside
+from .nearby import selection_near
 from .request import KINDS, Request
 from .sublayers import Features, Member, Sublayer
 from .text import read_text
@@ -37,10 +38,11 @@ def ogr_sublayers(member: Member, request: Request) -> list[Sublayer]:
     ]
 
     def load(layer: str, notices: Notices) -> Features:
-        frame = read_frame(path, member.title, layer=layer)
+        selection = selection_near(member, layer, request, notices)
+        frame = read_frame(path, member.title, layer=layer, fids=selection.ids if selection else None)
         if request.is_route and suffix in _WITH_MEASURES:
             frame = with_measures(frame, path, member.title, notices, layer=layer)
-        return Features(frame)
+        return Features(frame, selection=selection)
 
     def holds(layer: str, kind: str) -> str | None:
         empty = len(layers) > 1 and not pyogrio.read_info(path, layer=layer, force_feature_count=True)["features"]
@@ -83,7 +85,8 @@ def read_frame(source: Path | bytes, title: str, **options: Any) -> gpd.GeoDataF
     """With unclosed rings closed. A layer that gives fewer features than it claims is refused."""
     frame = pyogrio.read_dataframe(_handed(source), on_invalid="fix", **options)
     if isinstance(source, Path) and source.suffix.lower() in (".fgb", ".gpkg", ".gdb"):
-        claimed = pyogrio.read_info(source, layer=options.get("layer"))["features"]
+        ids = options.get("fids")
+        claimed = pyogrio.read_info(source, layer=options.get("layer"))["features"] if ids is None else len(ids)
         if claimed > len(frame):
             raise InputError(f"{title} is damaged: only {len(frame):,} of its {claimed:,} features can be read.")
     if not isinstance(frame, gpd.GeoDataFrame):

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from pyproj import CRS
 
+from ..routes import Routes
+
 KINDS = ("points", "lines", "polygons")
 """By dimension."""
 RASTER = "a raster"
@@ -20,6 +22,8 @@ class Request:
     sublayer: str | None = None
     crs: CRS | None = None
     encoding: str | None = None
+    near: tuple[Routes, float] | None = None
+    """Nothing is needed from further than so many metres from these routes."""
 
     @property
     def is_route(self) -> bool:

@@ -7,9 +7,11 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from ..arrays import Ints
 from ..problems import InputError, Notices
 from .code_pages import code_page
 from .identity import beside
+from .nearby import selection_near
 from .ogr import read_frame, with_measures
 from .request import KINDS, Request
 from .sublayers import Features, Member, Sublayer
@@ -26,22 +28,30 @@ _RAW = "ISO-8859-1"
 
 def shapefile_sublayer(member: Member, request: Request) -> Sublayer:
     def load(notices: Notices) -> Features:
-        frame = read_shapefile(member, request.encoding, notices)
+        _refuse_incomplete(member)
+        selection = selection_near(member, None, request, notices)
+        frame = read_shapefile(member, request.encoding, notices, selection.ids if selection else None)
         if request.is_route and _shape_type(member) > 10:
             frame = with_measures(frame, member.path, member.title, notices, ADJUST_GEOM_TYPE="ALL_SHAPES")
-        return Features(frame)
+        return Features(frame, selection=selection)
 
     dimension = _DIMENSION.get(_shape_type(member) % 10)
     return Sublayer(member, member.stem, load, None if dimension is None else KINDS[dimension])
 
 
-def read_shapefile(member: Member, encoding: str | None, notices: Notices) -> gpd.GeoDataFrame:
+def _refuse_incomplete(member: Member) -> Path:
+    """Returns its .dbf file."""
     shx, dbf = (beside(member.path, suffix) for suffix in (".shx", ".dbf"))
     if not shx or not dbf:
         missing = " and ".join(suffix for suffix, part in ((".dbf", dbf), (".shx", shx)) if not part)
         raise InputError(f"{member.title}: its {missing} file must come with it, in the same folder or zip.")
     _refuse_cut_short(member, shx, dbf)
-    frame = read_frame(member.path, member.title, encoding=_RAW)
+    return dbf
+
+
+def read_shapefile(member: Member, encoding: str | None, notices: Notices, ids: Ints | None = None) -> gpd.GeoDataFrame:
+    dbf = _refuse_incomplete(member)
+    frame = read_frame(member.path, member.title, encoding=_RAW, fids=ids)
     texts = {name: frame[name].dropna().unique().tolist() for name in frame if _is_text(frame[name])}
     raw = [text for each in (frame.columns, *texts.values()) for text in each if not text.isascii()]
     if not raw:
@@ -50,7 +60,7 @@ def read_shapefile(member: Member, encoding: str | None, notices: Notices) -> gp
     if all(map(_is_utf8, samples)) and any(map(_has_utf8, samples)):
         page = "utf-8"
     elif not encoding and _declares_code_page(member, dbf):
-        return read_frame(member.path, member.title)
+        return read_frame(member.path, member.title, fids=ids)
     else:
         page = code_page(samples, member.title, encoding, notices)
     lossy = "ignore" if page == "utf-8" else "replace"

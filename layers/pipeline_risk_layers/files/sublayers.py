@@ -41,11 +41,23 @@ class Rows:
 
 
 @dataclass(frozen=True)
+class Selection:
+    """The features that are read, of a file that has more."""
+
+    ids: Ints
+    numbers: Ints
+    """Counted from 1."""
+    extent: Floats
+    """Of the whole file: west, south, east and north."""
+
+
+@dataclass(frozen=True)
 class Features:
     frame: gpd.GeoDataFrame
     rows: Rows | None = None
     also_read: tuple[Path, ...] = ()
     """Other data sets that went into it."""
+    selection: Selection | None = None
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ..problems import InputError, listing, suggestion
 from ..projection import Plane
 from .numbers import DecimalMark, bare_numbers
 from .request import KINDS
-from .sublayers import Rows
+from .sublayers import Rows, Selection
 from .tables import key
 
 DBF_NAME_LENGTH = 10
@@ -33,6 +33,7 @@ class Vector:
     """Which layer of the file it is, where the file has several."""
     rows: Rows | None = None
     """For one that was read from a table."""
+    selection: Selection | None = None
 
     @property
     def fields(self) -> list[str]:
@@ -46,6 +47,11 @@ class Vector:
     def is_vertices(self) -> bool:
         """Whether it is a table with a point in each row, which as a route is to be joined up."""
         return bool(self.rows) and self.dimensions.max() == 0
+
+    @property
+    def extent(self) -> Floats:
+        """Of the whole file: west, south, east and north."""
+        return self.selection.extent if self.selection else shapely.total_bounds(self.shapes)
 
     @cached_property
     def tree(self) -> shapely.STRtree:
@@ -86,7 +92,8 @@ class Vector:
     def called(self, rows: Ints | list[int]) -> str:
         """`features 3, 4`, or for a table the rows that a spreadsheet shows."""
         places = np.unique(rows)
-        noun, numbers = ("row", self.rows.numbers[places]) if self.rows else ("feature", places + 1)
+        counted = self.rows or self.selection
+        noun, numbers = "row" if self.rows else "feature", counted.numbers[places] if counted else places + 1
         return f"{noun}{'s' if len(numbers) > 1 else ''} {listing(numbers)}"
 
     def require(self, dimension: int, needed: str) -> None:

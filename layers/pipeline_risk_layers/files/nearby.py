@@ -1,0 +1,74 @@
+"""Which features of a large file lie near the routes, so that the rest need not be read."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+from pyproj import CRS
+
+from ..arrays import Bools, Floats
+from ..problems import Notices
+from ..projection import Plane
+from ..tracks import Track
+from .request import Request
+from .sublayers import Member, Selection
+
+LARGE_FEATURES = 20_000
+INDEXED_SUFFIXES = (".gpkg", ".shp", ".fgb", ".gdb")
+
+_GRID_CELLS = 2048
+# With none near, a few are read all the same, so that a wrong coordinate system or column is refused as usual.
+_SAMPLE = 100
+# Beyond this a route may meet shapes that are drawn the long way round the world.
+_FURTHEST_LONGITUDE = 160
+
+
+def selection_near(member: Member, layer: str | None, request: Request, notices: Notices) -> Selection | None:
+    """None where the whole is to be read: it is small, or mostly near, or its boxes cannot be trusted."""
+    if request.near is None or member.path.suffix.lower() not in INDEXED_SUFFIXES:
+        return None
+    count = pyogrio.read_info(member.path, layer=layer)["features"]
+    if count <= LARGE_FEATURES:
+        return None
+    info, (routes, reach_m) = pyogrio.read_info(member.path, layer=layer, force_total_bounds=True), request.near
+    crs, extent = request.crs or (info["crs"] and CRS(info["crs"])), np.array(info["total_bounds"], dtype=float)
+    if not crs or crs.name.startswith("Undefined") or not np.isfinite(extent).all():
+        return None
+    if crs.is_geographic and (np.abs(extent[::2]).max() > 181 or np.abs(routes.lon).max() > _FURTHEST_LONGITUDE):
+        return None
+    boxes = np.array(Track.of(routes, Plane(crs, member.title)).boxes(reach_m))
+    if not (boxes := boxes[:, np.isfinite(boxes).all(axis=0)]).size:
+        return None
+    around = (*boxes[:2].min(axis=1), *boxes[2:].max(axis=1))
+    ids, bounds = pyogrio.read_bounds(member.path, layer=layer, bbox=around)
+    near = np.sort(ids[_touching(bounds, boxes)]) if len(ids) else ids
+    if len(near) > count / 2:
+        return None
+    notices.add("note", f"{member.title}: only the {len(near):,} of its {count:,} features near the route are read.")
+    ids = near if len(near) else _first_ids(member.path, layer)
+    # A shapefile and a FlatGeobuf count from 0.
+    return Selection(ids, ids + (member.path.suffix.lower() in (".shp", ".fgb")), extent)
+
+
+def _first_ids(path: Path, layer: str | None) -> Any:
+    return pyogrio.read_bounds(path, layer=layer, max_features=_SAMPLE)[0]
+
+
+def _touching(boxes: Floats, others: Floats) -> Bools:
+    """Which boxes share a cell of a coarse grid with any of the others. Each has a row for each side."""
+    low, cell = others[:2].min(axis=1), (others[2:].max(axis=1) - others[:2].min(axis=1)) / _GRID_CELLS
+
+    def cells(sides: Floats) -> Any:
+        """The first column and row, and those after the last."""
+        found = np.nan_to_num((sides - np.tile(low, 2)[:, None]) / np.tile(cell, 2)[:, None])
+        return np.clip(found, 0, _GRID_CELLS - 1).astype(np.int64) + np.array([[0], [0], [1], [1]])
+
+    west, south, east, north = cells(others)
+    corners = np.zeros((_GRID_CELLS + 1, _GRID_CELLS + 1), np.int32)
+    for column, row, sign in ((west, south, 1), (east, south, -1), (west, north, -1), (east, north, 1)):
+        np.add.at(corners, (column, row), sign)
+    marked = corners.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32) > 0
+    before = np.pad(marked.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32), (1, 0))
+    west, south, east, north = cells(boxes)
+    return before[east, north] - before[west, north] - before[east, south] + before[west, south] > 0
