@@ -109,6 +109,7 @@ def lay_ground(reading: Reading, report: Progress = lambda step, share: None) ->
     for done, role in enumerate(due):
         report(f"Attaching {role.replace('_', ' ')}", 0.4 + 0.2 * done / len(due))
         reading.attach(role, circle)
+    routes.drawn.clear()
     notices = Notices()
     zones = find_zones(routes, edges, inputs, circle, reading.layers, reading.population, model, notices)
     extremes = {name: (inputs.least(name), inputs.most(name)) for name in ("installed", "plan_date")}

@@ -95,6 +95,7 @@ class _Excerpt:
     width_m: Floats
     features: NDArray[Any]
     rows: Ints
+    known_valid: Bools
     pieces: Shapes
     values: Floats
     plane: Plane | None
@@ -102,12 +103,17 @@ class _Excerpt:
     whole: Ints
 
 
-def _work_on(excerpt: _Excerpt, work: Callable[..., Found], extras: list[Any]) -> tuple[Found, Ints]:
-    shapes, source, mended = Shapes.of(excerpt.features, excerpt.rows, excerpt.plane)
+def _work_on(excerpt: _Excerpt, work: Callable[..., Found], extras: list[Any]) -> tuple[Found, Ints, Ints]:
+    """Also the rows that were checked, and those that were mended."""
+    shapes, source, mended = Shapes.of(excerpt.features, excerpt.rows, excerpt.plane, excerpt.known_valid)
     source = np.append(source, len(excerpt.rows) + np.arange(len(excerpt.pieces)))
     pairs = _passed_on(excerpt.span, excerpt.whole, source, len(excerpt.values))
     shapes = Shapes.joined([shapes, excerpt.pieces])
-    return work(Corridor(excerpt.track, excerpt.width_m, shapes, excerpt.values[source], *pairs), *extras), mended
+    return (
+        work(Corridor(excerpt.track, excerpt.width_m, shapes, excerpt.values[source], *pairs), *extras),
+        excerpt.rows,
+        mended,
+    )
 
 
 class Corridors:
@@ -123,15 +129,16 @@ class Corridors:
         """`work` is given each corridor, and the entries of the extras for its spans."""
         widths, found = np.broadcast_to(width_m, len(track)), []
 
-        def tasks() -> Iterator[Callable[[], tuple[Found, Ints]]]:
+        def tasks() -> Iterator[Callable[[], tuple[Found, Ints, Ints]]]:
             for spans in track.partitions():
                 excerpt = self._excerpt(track[spans], widths[spans])
                 yield partial(_work_on, excerpt, work, [extra[spans] for extra in extras])
 
         told = bool(self._mended)
-        for result, mended in spread(tasks()):
+        for result, checked, mended in spread(tasks()):
             found.append(result)
             self._mended.update(mended.tolist())
+            self._layer.known_valid[np.setdiff1d(checked, mended)] = True
         if self._mended and not told:
             polygons = counted(len(self._mended), "invalid polygon")
             self._notices.add("repaired", f"{self._layer.name}: mended {polygons} near the route.")
@@ -141,7 +148,7 @@ class Corridors:
         """A feature that is met from both sides of the antimeridian is held twice."""
         layer, (west, south, east, north) = self._layer, track.boxes(width_m)
         rows: list[Ints] = []
-        features, pieces = [], [Shapes.of(layer.shapes[:0], track.number[:0], None)[0]]
+        features, pieces = [], [Shapes.of(layer.shapes[:0], track.number[:0], None, layer.known_valid[:0])[0]]
         of_features, of_pieces = [], []
         for turn in layer.turns:
             # A diagonal has the same box as the box itself, and is quicker to make.
@@ -167,13 +174,14 @@ class Corridors:
         span, whole = np.hstack([*of_features, *([spans, len(all_rows) + piece] for spans, piece in of_pieces)])
         order, owners = np.argsort(span, kind="stable"), np.append(all_rows, all_pieces.feature)
         values = np.full(len(owners), np.nan) if self._values is None else self._values[owners]
-        held = np.concatenate(features), all_rows, all_pieces, values, self._plane
+        held = np.concatenate(features), all_rows, layer.known_valid[all_rows], all_pieces, values, self._plane
         return _Excerpt(track, width_m, *held, span[order], whole[order])
 
     def _pieces_of(self, row: int, turn: float) -> tuple[Shapes, shapely.STRtree]:
         """A large feature is mended and cut up once, however many partitions meet it."""
         if (row, turn) not in self._pieces:
-            shapes, _, mended = Shapes.of(self._layer.shapes[row : row + 1], np.array([row]), self._plane)
+            layer, rows = self._layer, np.array([row])
+            shapes, _, mended = Shapes.of(layer.shapes[rows], rows, self._plane, layer.known_valid[rows])
             self._mended.update(mended.tolist())
             pieces = shapes.in_pieces()
             moved = replace(pieces, geometry=_moved(pieces.geometry, -turn))

@@ -1,5 +1,6 @@
 """The straight edges of some shapes, in nested boxes for finding those near a place."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from .arrays import Bools, Floats, Ints, expand
 from .tracks import Boxes
 
 # Edges that follow one another lie together, so bundles of them make a tree with no sorting and no geometry.
-_BUNDLE = 12
+_BUNDLE = 16
+_PLACES = np.arange(_BUNDLE + 1)[:, None]
 _VERTICES_AT_ONCE = 16_000_000
 
 
@@ -40,8 +42,8 @@ class Edges:
             sides = [pick.reduceat(side, first) for pick, side in zip(picks, boxes, strict=True)]
             if not self._levels:
                 # The last edge of a bundle ends on the first vertex of the next.
-                end = first + size - 1 + self._goes_on[first + size - 1]
-                sides = [pick(side, own[end]) for pick, side, own in zip(picks, sides, boxes, strict=True)]
+                self._last: Ints = first + size - 1 + self._goes_on[first + size - 1]
+                sides = [pick(side, own[self._last]) for pick, side, own in zip(picks, sides, boxes, strict=True)]
             counts, boxes = bundles, (sides[0], sides[1], sides[2], sides[3])
             self._levels.append((first, size, boxes))
 
@@ -51,22 +53,28 @@ class Edges:
 
     def near(self, shape: Ints, boxes: Boxes) -> tuple[Ints, Ints]:
         """For pairs of a shape and a box: a pair and an edge, wherever the edge's own box touches that one."""
-        pair, node = np.arange(len(shape)), shape
-        for first, size, own in reversed(self._levels):
-            touch = _touching(own, node, boxes, pair)
-            parent, place = expand(size[node[touch]])
-            pair, node = pair[touch][parent], first[node[touch]][parent] + place
-        for axis, low, high in ((self.y, boxes[1], boxes[3]), (self.x, boxes[0], boxes[2])):
-            start, end = axis[node], axis[node + self._goes_on[node]]
-            touch = np.flatnonzero((np.minimum(start, end) <= high[pair]) & (np.maximum(start, end) >= low[pair]))
-            pair, node = pair[touch], node[touch]
-        is_edge = self._goes_on[node] | (self._dimension[shape[pair]] == 0)
-        return pair[is_edge], node[is_edge]
+        pair = _touching(self._levels[-1][2], shape, boxes)
+        node = shape[pair]
+        # In each table, a column is a bundle that was met, and the rows are its members.
+        for (first, size, _), (_, _, own) in pairwise(reversed(self._levels)):
+            member, (west, south, east, north) = first[node] + _PLACES[:-1], (side[pair] for side in boxes)
+            met = (own[0].take(member, mode="clip") <= east) & (own[2].take(member, mode="clip") >= west)
+            met &= (own[1].take(member, mode="clip") <= north) & (own[3].take(member, mode="clip") >= south)
+            pair, node = _kept(met & (size[node] > _PLACES[:-1]), pair, member)
+        first, size = (each[node] for each in self._levels[0][:2])
+        vertex, met = np.minimum(first + _PLACES, self._last[node]), size > _PLACES[:-1]
+        for axis, low, high in ((self.x, boxes[0], boxes[2]), (self.y, boxes[1], boxes[3])):
+            along = axis.take(vertex)
+            for reaches in (along >= low[pair], along <= high[pair]):
+                met &= reaches[:-1] | reaches[1:]
+        pair, edge = _kept(met, pair, vertex)
+        is_edge = self._goes_on[edge] | (self._dimension[shape[pair]] == 0)
+        return pair[is_edge], edge[is_edge]
 
     def hold(self, shape: Ints, x: Floats, y: Floats) -> Bools:
         """For pairs of a shape and a point: whether it is a polygon with the point in it or on its outline."""
         holds = np.zeros(len(shape), bool)
-        pairs = _touching(self._levels[-1][2], shape, (x, y, x, y), np.arange(len(shape)))
+        pairs = _touching(self._levels[-1][2], shape, (x, y, x, y))
         pairs = pairs[self._dimension[shape[pairs]] == 2]
         # A ray may meet every edge of a polygon that is shaped like a comb.
         batch = np.cumsum(self._counts[shape[pairs]]) // _VERTICES_AT_ONCE
@@ -82,7 +90,12 @@ class Edges:
         return holds
 
 
-def _touching(own: Boxes, node: Ints, boxes: Boxes, pair: Ints) -> Ints:
-    kept = np.flatnonzero((own[1][node] <= boxes[3][pair]) & (own[3][node] >= boxes[1][pair]))
-    node, pair = node[kept], pair[kept]
-    return kept[(own[0][node] <= boxes[2][pair]) & (own[2][node] >= boxes[0][pair])]
+def _touching(own: Boxes, node: Ints, boxes: Boxes) -> Ints:
+    """Of pairs of a node and a box."""
+    kept = np.flatnonzero((own[1][node] <= boxes[3]) & (own[3][node] >= boxes[1]))
+    return kept[(own[0][node[kept]] <= boxes[2][kept]) & (own[2][node[kept]] >= boxes[0][kept])]
+
+
+def _kept(met: Bools, pair: Ints, member: Ints) -> tuple[Ints, Ints]:
+    found = np.flatnonzero(met)
+    return np.tile(pair, len(met))[found], member.take(found)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, expand
 from .corridor import Corridor, Corridors
 from .files.vectors import Vector
 from .problems import Notices
@@ -34,10 +34,17 @@ def stretches_inside(corridor: Corridor) -> tuple[Floats, Floats, Ints, Ints, In
         on_span, on_edge = (ox * ey - oy * ex) / cross, (ox * dy - oy * dx) / cross
     # A cut too many does no harm, since equal neighbours merge again.
     hit = (on_span > 0) & (on_span < 1) & (np.abs(on_edge - 0.5) <= 0.5 + 1e-6)
+    is_clear = np.bincount(span, minlength=len(track)) == 0
     start, end, span = track.stretches(track.position(span[hit], on_span[hit]))
-    share = track.share(span, (start + end) / 2)
-    x, y = (first[span] + share * (last - first)[span] for first, last in ((track.x0, track.x1), (track.y0, track.y1)))
-    return start, end, span, *corridor.inside(span, x, y)
+    # Where two spans meet, and one of them comes near no edge, nothing changes.
+    goes_on = (track.x1[:-1] == track.x0[1:]) & (track.y1[:-1] == track.y0[1:]) & (is_clear[:-1] | is_clear[1:])
+    asked = np.flatnonzero(np.append(True, (np.diff(span) == 0) | ~np.append(goes_on, False)[span[:-1]]))
+    own = span[asked]
+    share = track.share(own, (start[asked] + end[asked]) / 2)
+    x, y = (first[own] + share * (last - first)[own] for first, last in ((track.x0, track.x1), (track.y0, track.y1)))
+    point, polygon = corridor.inside(own, x, y)
+    pair, place = expand(np.diff(np.append(asked, len(span)))[point])
+    return start, end, span, asked[point][pair] + place, polygon[pair]
 
 
 def _smallest(corridor: Corridor) -> tuple[Entries, float]:

@@ -1,7 +1,7 @@
 """Routes as flat coordinate arrays, measured along WGS 84 geodesics."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal, Self
@@ -49,6 +49,8 @@ class Routes:
     azimuth: Floats
     seams: Floats
     """Where a route crosses the antimeridian. No output line may span one."""
+    drawn: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """The last `Track`, by its coordinate system, since layers often share one. It may be cleared at any time."""
 
     @classmethod
     def measure(cls, ids: Sequence[str], lon: Floats, lat: Floats, route: Ints) -> tuple[Self, Floats]:

@@ -27,7 +27,9 @@ class Sample:
         """From runs of row numbers, and a column of the same table."""
         met = np.unique(rows.values[~np.isnan(rows.values)]).astype(np.int64)
         values = column.iloc[met]
-        codes, distinct = pd.factorize(values.map(lambda v: str(v) if np.ndim(v) or isinstance(v, dict) else v))
+        if values.dtype == object:
+            values = values.map(lambda v: str(v) if np.ndim(v) or isinstance(v, dict) else v)
+        codes, distinct = pd.factorize(values)
         table = np.full(len(column), np.nan)
         table[met] = np.where(codes < 0, np.nan, codes)
         return cls(rows.recoded(table), list(distinct))

@@ -30,9 +30,10 @@ class Shapes:
     feature_m2: Floats
 
     @classmethod
-    def of(cls, features: NDArray[Any], rows: Ints, plane: Plane | None) -> tuple[Self, Ints, Ints]:
+    def of(cls, features: NDArray[Any], rows: Ints, plane: Plane | None, known_valid: Bools) -> tuple[Self, Ints, Ints]:
         """Also the feature that each is from, and the rows that were mended. With no plane, `feature_m2` is NaN."""
-        invalid = (shapely.get_dimensions(features) == 2) & ~shapely.is_valid(features)
+        invalid = (shapely.get_dimensions(features) == 2) & ~known_valid
+        invalid[invalid] = ~shapely.is_valid(features[invalid])
         if invalid.any():
             features = features.copy()
             features[invalid] = shapely.make_valid(features[invalid], method="structure", keep_collapsed=False)

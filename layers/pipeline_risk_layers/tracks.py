@@ -37,6 +37,13 @@ class Track:
 
     @classmethod
     def of(cls, routes: Routes, plane: Plane) -> Self:
+        if (track := routes.drawn.get(plane.crs.srs)) is None:
+            routes.drawn.clear()
+            track = routes.drawn[plane.crs.srs] = cls._drawn(routes, plane)
+        return track
+
+    @classmethod
+    def _drawn(cls, routes: Routes, plane: Plane) -> Self:
         x, y = plane.project(routes.lon, routes.lat)
         metres, first = plane.metres(x, y), routes.span_vertex
         last, position = first + 1, routes.position

@@ -14,10 +14,16 @@ _DOUBTFUL_KM, _IMPOSSIBLE_KM = 300, 1500
 _SAMPLES = 200
 
 
+def _bounds(xy: Floats) -> Floats:
+    """A column at a time, which is many times quicker."""
+    return np.array([pick(axis) for pick in (np.min, np.max) for axis in xy.T]) if len(xy) else np.zeros(4)
+
+
 def looks_like_degrees(xy: Floats) -> bool:
     """Within their range, and in steps far shorter than any pipeline is drawn with in metres or feet."""
     steps = np.hypot(*np.diff(xy[:100_000], axis=0).T)
-    in_range = (np.abs(xy) <= [360, 90]).all() or (np.abs(xy) <= [90, 180]).all()
+    furthest = np.abs(_bounds(xy)).reshape(2, 2)
+    in_range = (furthest <= [360, 90]).all() or (furthest <= [90, 180]).all()
     return bool(in_range and (steps > 0).any() and np.median(steps[steps > 0]) < 2)
 
 
@@ -25,7 +31,7 @@ def plane_for(name: str, xy: Floats, declared: CRS | None, request: Request, not
     """`xy` is all of the file's coordinates. The user's coordinate system replaces the declared one."""
     if not np.isfinite(xy).all():
         raise InputError(f"{name}: some coordinates are not numbers. Mend or remove those features.")
-    bounds = np.append(xy.min(axis=0), xy.max(axis=0)) if len(xy) else np.zeros(4)
+    bounds = _bounds(xy)
     span, crs = f"it spans {describe_bounds(bounds)}", request.crs or declared
     if crs is None and not len(xy):
         raise InputError(f"{name} holds no geometry that can be used.")

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..problems import InputError, listing, suggestion
 from ..projection import Plane
 from .numbers import DecimalMark, bare_numbers
@@ -56,6 +56,11 @@ class Vector:
     @cached_property
     def tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.shapes)
+
+    @cached_property
+    def known_valid(self) -> Bools:
+        """Set as shapes near the routes are checked, so that none is checked twice."""
+        return np.zeros(len(self.shapes), bool)
 
     @cached_property
     def dimensions(self) -> Ints:
