@@ -34,6 +34,8 @@ def set_up(target: str) -> None:
     install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-c", "constraints.txt", "-e", target]
     if subprocess.call([str(PYTHON), *install], cwd=ROOT, stdout=sys.stderr):
         sys.exit("Could not install the requirements; pip says why above. Run this again to retry.")
+    # pip compiles what it copies, but not a checkout, and Python may have been told to keep nothing.
+    subprocess.call([str(PYTHON), "-m", "compileall", "-qq", "pipeline_risk", "layers", "api"], cwd=ROOT)
     stamp.write_text("\n".join([fingerprint, *installed, ".", target]))
 
 

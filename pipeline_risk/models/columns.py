@@ -6,9 +6,11 @@ from enum import IntEnum
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pipeline_risk_layers.arrays import Bools, Floats, Ints
+from pipeline_risk_layers.runs import differs
 
 from .conversions import YEAR_DAYS
 
@@ -140,15 +142,21 @@ def runs_of_equal_rows(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:
     for column in columns:
         # A column that was broadcast from one value cannot change.
         if column.strides[0]:
-            starts[1:] |= (column[1:] != column[:-1]) & ~(np.isnan(column[1:]) & np.isnan(column[:-1]))
+            starts[1:] |= differs(column[1:], column[:-1])
     return np.flatnonzero(starts), np.cumsum(starts) - 1
 
 
 def distinct_rows(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:
     """The same for rows that are alike anywhere, and not only next to each other."""
-    first, run = runs_of_equal_rows(columns)
-    varying = [column[first] for column in columns if column.strides[0]]
-    # NaN has more than one pattern of bits.
-    table = np.nan_to_num(np.column_stack([np.zeros(len(first)), *varying]), nan=-np.inf)
-    _, one, kind = np.unique(table.view(f"V{8 * table.shape[1]}").ravel(), return_index=True, return_inverse=True)
-    return first[one], kind[run]
+    kind = np.zeros(len(columns[0]), np.int64)
+    first = np.zeros(min(len(kind), 1), np.int64)
+    for column in columns:
+        if len(first) == len(kind):
+            break
+        # Most columns follow from those before them, and then split nothing.
+        if column.strides[0] and differs(column, column[first][kind]).any():
+            codes, values = pd.factorize(column, use_na_sentinel=False)
+            kind = pd.factorize(kind * len(values) + codes)[0]
+            # Kinds are numbered as they first appear.
+            first = np.flatnonzero(np.diff(np.maximum.accumulate(kind), prepend=-1))
+    return first, kind

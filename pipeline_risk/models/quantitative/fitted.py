@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
 from pipeline_risk_layers.arrays import Bools, Floats
 
@@ -78,15 +77,24 @@ def usual_stress(pressure_pa: Floats, size: Constants, rules: Constants, records
     return fit["at_reference"] * pressure ** fit["pressure"] * np.exp(fit["diameter"] * size["diameter"])
 
 
+def _with_odds_times(factor: Floats, share: Floats) -> Floats:
+    raised = share * factor
+    return raised / (raised + (1 - share))
+
+
 def rupture_share(pipe: Pipe, stress: Floats, threat: str, records: Constants) -> Floats:
     """log odds = logit(share) + b (stress - usual), with the hoop stress as a share of SMYS."""
     share, slope, usual = (pipe.by_group(records["rupture"], name) for name in (threat, "stress", "usual_stress"))
-    return expit(logit(share) + slope * (stress - usual))
+    return _with_odds_times(np.exp(slope * (stress - usual)), share)
 
 
 def ignition_share(pipe: Pipe, size: Constants, rupture: bool, records: Constants) -> Floats:
     share = pipe.by_family(lambda family: records["ignition"][family]["rupture" if rupture else "leak"])
-    return expit(logit(share) + pipe.is_gas * records["ignition"]["gas"]["size"] * size["fire"]) if rupture else share
+    return (
+        _with_odds_times(np.exp(pipe.is_gas * records["ignition"]["gas"]["size"] * size["fire"]), share)
+        if rupture
+        else share
+    )
 
 
 def _release_tables(rupture: bool, records: Constants) -> Constants:

@@ -1,6 +1,7 @@
 """The templates and scripts of the pages. Users' text is only ever a value in a template, and is escaped."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,9 @@ def _techniques(summary: dict[str, Any]) -> list[str]:
     return [text for kind in kinds if (text := techniques(kind, None, planning_constants(summary)))]
 
 
+@cache
 def environment(*loaders: BaseLoader) -> Environment:
+    """Kept, since it keeps the templates that it has compiled."""
     templates = Environment(
         loader=ChoiceLoader([*loaders, PackageLoader(__package__)]),
         autoescape=True,
