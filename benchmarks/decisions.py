@@ -1,4 +1,4 @@
-"""A what-if and a budget plan on some 10,000 segments. Run: python benchmarks/decisions.py
+"""A what-if and a budget plan on some 10,000 segments. Run: python -m benchmarks.decisions
 
 The line is 2,000 km of gas pipe through generated towns, with land use, soil and depth of cover that change along it.
 """

@@ -1,6 +1,6 @@
 """How soon the map is usable in Chromium, and how it then answers. It needs the test extra, and 10 GB of memory.
 
-python benchmarks/map_page.py DATA        the folder that holds region_flanders and routes_us_gas_national
+python -m benchmarks.map_page DATA        the folder that holds region_flanders and routes_us_gas_national
 """
 
 import json
@@ -19,7 +19,7 @@ import numpy as np
 import rasterio
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from service import is_active, serving
+from .service import is_active, serving
 
 VISITS = 5
 # The lines are painted, and the table, the profile and the worst segment's details are there.

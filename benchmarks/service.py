@@ -1,6 +1,6 @@
 """How a server on loopback answers about one million segments. It needs httpx, and about 10 GB of memory.
 
-python benchmarks/service.py ROUTE        a network of some 367,000 km, such as the gas lines of the United States
+python -m benchmarks.service ROUTE        a network of some 367,000 km, such as the gas lines of the United States
 """
 
 import math

@@ -135,6 +135,13 @@ def test_settings_hold_no_paths(server, secret, listener):
     assert asked == []
 
 
+def test_a_client_cannot_say_where_a_job_runs(server, listener):
+    url, asked = listener
+    for settings in ({"scheduler": url.split("/")[2]}, {"Scheduler": url.split("/")[2]}, {"workers": 200}):
+        assert "operator decides where jobs run" in refusal(server.send_study(settings=settings), 422), settings
+    assert asked == []
+
+
 def test_nothing_is_written_outside_an_uploads_folder(server, tmp_path):
     name, data = geojson(frame(line()), "wanderer.geojson")
     link = zipfile.ZipInfo(name)
@@ -195,8 +202,8 @@ def test_the_kernel_keeps_a_worker_to_its_own_files(tmp_path, secret):
 import socket, sys
 from pathlib import Path
 from pipeline_risk_api.jobs.landlock import confine
-root, port = Path(sys.argv[1]), int(sys.argv[2])
-confine([root / "inputs"], [], root / "work")
+root, port, opened = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]) or None
+confine([root / "inputs"], [], root / "work", opened)
 for attempt in (
     (root / "inputs" / "a").read_bytes, (root / "work" / "b").touch,
     (root / "secret.geojson").read_bytes, (root / "inputs" / "b").touch, (root / "inputs" / "a").unlink,
@@ -211,5 +218,7 @@ for attempt in (
     for folder in ("inputs", "work"):
         (tmp_path / folder).mkdir()
     (tmp_path / "inputs" / "a").touch()
-    with socket.create_server(("127.0.0.1", 0)) as own:
-        assert python(script, tmp_path, own.getsockname()[1]) == ["yes", "yes", "no", "no", "no", "no"]
+    with socket.create_server(("127.0.0.1", 0)) as own, socket.create_server(("127.0.0.1", 0)) as other:
+        port = own.getsockname()[1]
+        for opened, connects in ((0, "no"), (other.getsockname()[1], "no"), (port, "yes")):
+            assert python(script, tmp_path, port, opened) == ["yes", "yes", "no", "no", "no", connects]

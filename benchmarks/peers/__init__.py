@@ -1,0 +1,1 @@
+"""Cutting and attaching, beside GeoPandas, PostGIS, SedonaDB and exactextract."""

@@ -1,0 +1,52 @@
+"""Clocks for the benchmarks. The machine's speed may drift, so things that are compared take turns."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+
+def in_turns(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, list[float]]:
+    """Each one's seconds in each round."""
+    seconds: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(rounds):
+        for name, run in contenders.items():
+            start = time.perf_counter()
+            run()
+            seconds[name].append(time.perf_counter() - start)
+    return seconds
+
+
+def ratio(these: list[float], those: list[float]) -> str:
+    """The median over the rounds, and the range."""
+    ratios = [this / that for this, that in zip(these, those, strict=True)]
+    return f"{statistics.median(ratios):.1f} times ({min(ratios):.1f} to {max(ratios):.1f})"
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_mb: float
+    printed: str
+
+
+def python(*arguments: str | Path) -> Cost:
+    """Of a process of its own. For Linux and macOS, where the peak is at least this process's size."""
+    start = time.perf_counter()
+    # An installed package has its bytecode.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True, env=environment) as process:
+        printed = "".join(process.stdout or [])
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6, printed)
+
+
+def command(*arguments: str | Path) -> Cost:
+    return python("-m", "pipeline_risk_api", *arguments)
