@@ -56,14 +56,19 @@ def _grows(title: str, out: Path, small: list[str], large: list[str]) -> None:
     print(f"  time x {second.seconds / first.seconds:.1f} (target 12), memory x {second.peak_mb / first.peak_mb:.1f}")
 
 
-def main(data: Path, folder: Path) -> None:
+def layer_flags(data: Path, folder: Path) -> list[str]:
+    """Generates the inputs, if they are not there."""
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "ring_10.gpkg").exists():
         # In a process apart, so that this one stays smaller than those that it measures.
         with ProcessPoolExecutor(1) as apart:
             apart.submit(_write_inputs, data, folder).result()
     layers = [f"--population={folder}/population.tif", f"--land-use={folder}/land_cover.tif", "--land-use-scheme=nlcd"]
-    layers += [f"--soil={data / SOIL}", "--soil-field=ph=1"]
+    return [*layers, f"--soil={data / SOIL}", "--soil-field=ph=1"]
+
+
+def main(data: Path, folder: Path) -> None:
+    layers = layer_flags(data, folder)
     out, title = folder / "result", "Every tenth line, and then all (targets 300 s and 4,000 MB)"
     _grows(title, out, *([str(route), *layers] for route in (folder / "tenth.gpkg", data / NETWORK)))
     _grows("One route", out, *([f"{folder}/route_{size}.gpkg", *layers] for size in (1, 10)))

@@ -30,6 +30,8 @@ def ratio(these: list[float], those: list[float]) -> str:
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    busy_s: float
+    """Of processor time."""
     peak_mb: float
     printed: str
 
@@ -45,7 +47,8 @@ def python(*arguments: str | Path) -> Cost:
         process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6, printed)
+    peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_mb, printed)
 
 
 def command(*arguments: str | Path) -> Cost:

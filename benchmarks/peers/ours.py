@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import Geod
 
 from pipeline_risk.segmentation import cut, middles, natural_edges
-from pipeline_risk_layers.arrays import Floats, divide, expand
+from pipeline_risk_layers.arrays import Floats, Ints, expand
 from pipeline_risk_layers.circles import Counter, polygon_counter, raster_counter
 from pipeline_risk_layers.corridor import Corridors
 from pipeline_risk_layers.files.layers import Layer, open_layer
@@ -64,7 +65,21 @@ def _people(routes: Routes, layer: Layer, positions: Floats, everywhere: bool) -
     return assembled(found)[1]
 
 
-def _answer(work: Work, plane: Plane, sources: dict[str, Any], everywhere: bool) -> Answer:
+def _points_along(work: Work, plane: Plane) -> tuple[Ints, Floats]:
+    """The peers' points, each as a route and a share of its length on the ellipsoid.
+
+    They are the middles of equal parts in the plane, whose scale changes along a route.
+    """
+    shares = []
+    for line in work.routes.geometry:
+        xy, parts = shapely.get_coordinates(line), int(np.ceil(line.length / LONGEST_M))
+        flat = np.cumsum([0, *np.hypot(*np.diff(xy, axis=0).T)])
+        curved = np.cumsum([0, *Geod(ellps="WGS84").line_lengths(*plane.lon_lat(*xy.T))])
+        shares.append(np.interp((np.arange(parts) + 0.5) / parts, flat / flat[-1], curved / curved[-1]))
+    return expand(np.array([len(each) for each in shares]))[0], np.concatenate(shares)
+
+
+def _answer(work: Work, plane: Plane, sources: dict[str, Any], points: tuple[Ints, Floats], everywhere: bool) -> Answer:
     xy, line = shapely.get_coordinates(work.routes.geometry.array, return_index=True)
     routes = Routes.measure(work.routes["route"].astype(str).tolist(), *plane.lon_lat(*xy.T), line)[0]
     with ExitStack() as opened:
@@ -78,10 +93,8 @@ def _answer(work: Work, plane: Plane, sources: dict[str, Any], everywhere: bool)
             codes[name] = found.runs.recoded(np.array(found.distinct, float))
         people = np.zeros(0)
         if work.population is not None:
-            # The peers' points are the middles of equal parts of each route, by its length in the plane.
-            counts = np.bincount(divide(work.routes.length.to_numpy(), LONGEST_M)[0])
-            route, place = expand(counts)
-            positions = routes.bounds[route] + (place + 0.5) / counts[route] * np.diff(routes.bounds)[route]
+            route, share = points
+            positions = routes.bounds[route] + share * np.diff(routes.bounds)[route]
             people = _people(routes, layers["population"], positions, everywhere)
     edges = cut(routes, natural_edges(routes, list(codes.values())), LONGEST_M, None).segments
     lines, route = routes.lines(edges[:-1], edges[1:]), routes.route_at(edges[:-1])
@@ -97,11 +110,12 @@ def ours(work: Work, everywhere: bool = False, checking: bool = False) -> Conten
     given = work.layers | ({} if work.population is None else {"population": work.population})
     sources = {name: _loaded(source) for name, source in given.items()}
     plane = Plane(work.routes.crs, "the routes")
+    points = _points_along(work, plane)
 
     def run(sides: int) -> Answer:
         for layer in sources.values():
             if checking and isinstance(layer, Vector):
                 layer.known_valid[:] = False
-        return _answer(work, plane, sources, everywhere)
+        return _answer(work, plane, sources, points, everywhere)
 
     return run
