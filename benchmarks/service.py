@@ -1,4 +1,4 @@
-"""How a server on loopback answers about one million segments. It needs httpx, and about 10 GB of memory.
+"""How a server on loopback answers about one million segments. It needs httpx.
 
 python -m benchmarks.service ROUTE        a network of some 367,000 km, such as the gas lines of the United States
 """
@@ -147,11 +147,13 @@ def read_during_a_job(client: httpx.Client, route: Path, kinds: list[Callable[[]
 
 def main(route: Path) -> None:
     with serving() as (client, server):
-        start, run_id = time.perf_counter(), submit(client, route)
+        start, run_id, peak = time.perf_counter(), submit(client, route), 0
         while is_active(client, run_id):
-            time.sleep(0.5)
+            with suppress(psutil.NoSuchProcess):
+                peak = max([peak, *(each.memory_info().rss for each in server.children(True))])
+            time.sleep(0.2)
         count = client.get(f"/assessments/{run_id}").json()["summary"]["segments"]
-        print(f"{count:,} segments, assessed in {time.perf_counter() - start:.0f} s")
+        print(f"{count:,} segments, assessed in {time.perf_counter() - start:.0f} s and {peak / 1e6:,.0f} MB")
 
         # Downloads come first, before queries have given the server memory that it could reuse.
         for kind in FORMATS:
