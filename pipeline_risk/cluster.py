@@ -118,6 +118,12 @@ def connected(address: str) -> Iterator[Cluster]:
     distributed = require_dask()
     import dask
 
+    tls = distributed.Security()
+    if address.startswith("tls:") and not (tls.tls_ca_file and tls.tls_client_cert):
+        raise InputError(
+            f"{address} needs certificates. Set ca-file, client.cert and client.key under distributed.comm.tls in "
+            "Dask's configuration."
+        )
     # An excerpt of a layer is large by design.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "2GB"}):
         try:

@@ -1,6 +1,7 @@
 """Reading a study's files into routes and runs: all the work that needs geometry."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -10,6 +11,7 @@ import shapely
 
 from pipeline_risk_layers.files.layers import Layer, open_layer, read_vector
 from pipeline_risk_layers.files.tables import key
+from pipeline_risk_layers.files.vectors import WholeNeeded
 from pipeline_risk_layers.joining import Layout, Network, build_routes
 from pipeline_risk_layers.problems import InputError, Notice, Notices, suggestion
 from pipeline_risk_layers.projection import DatumShift, describe_crs
@@ -29,7 +31,7 @@ from .inputs.where import kept_by
 from .proposals import report_likely_columns
 from .segmentation import SLIVER_M
 from .surroundings.attached import Attached
-from .surroundings.buildings import attach_buildings, attach_sites, reach_m, with_highways
+from .surroundings.buildings import attach_buildings, attach_sites, may_hide_highways, reach_m, with_highways
 from .surroundings.further import KINDS, Valves, attach_further, snap_valves, valve_sections
 from .surroundings.land_use import attach_land_use, land_use_reader
 from .surroundings.population import Population, attach_population, population_reach_m
@@ -111,13 +113,16 @@ class Reading:
         return [source.runs for source in self.sources] + ([self.population.known] if self.population else [])
 
     def count_people(self, impact_radius_m: Runs) -> None:
-        study, notices = self.study, Notices()
-        with self._open("population", population_reach_m(impact_radius_m, self.model.constants), notices) as layer:
-            rest = (impact_radius_m, self.model.constants, notices)
+        study, model = self.study, self.model.constants
+
+        def count(layer: Layer, notices: Notices) -> None:
+            rest = (impact_radius_m, model, notices)
             self.population = attach_population(
                 self.routes, layer, study.population_field, study.population_kind, *rest
             )
             self._keep(self.population.layer, layer, notices)
+
+        self._use("population", population_reach_m(impact_radius_m, model), count)
         self.radii_m["population"] = impact_radius_m
 
     def attach_valves(self, spacing_m: Runs, bore_m: Runs) -> None:
@@ -132,9 +137,10 @@ class Reading:
 
     def attach(self, role: str, circle_m: Runs) -> None:
         """`circle_m` is the radius of the US rules, which buildings, sites and highways are looked for in."""
-        study, routes, model, notices = self.study, self.routes, self.model.constants, Notices()
-        rest = (self.parser, model, notices)
-        with self._open(role, reach_m(role, circle_m, model), notices) as layer:
+        study, routes, model = self.study, self.routes, self.model.constants
+
+        def measure(layer: Layer, notices: Notices) -> None:
+            rest = (self.parser, model, notices)
             if role == "land_use":
                 found = attach_land_use(routes, layer, study.land_use_field, land_use_reader(study, *rest), *rest[1:])
             elif role == "soil":
@@ -148,8 +154,17 @@ class Reading:
             if role == "roads":
                 found = with_highways(found, routes, layer, circle_m, *rest)
             self._keep(found, layer, notices)
-        if found.measures:
-            self.radii_m[role] = circle_m
+            if found.measures or (role == "roads" and may_hide_highways(layer)):
+                self.radii_m[role] = circle_m
+
+        self._use(role, reach_m(role, circle_m, model), measure)
+
+    def _use(self, role: str, within_m: float, use: Callable[[Layer, Notices], None]) -> None:
+        """With the features within that distance, or if they are not enough, with all."""
+        for reach in (within_m, None):
+            notices = Notices()
+            with suppress(WholeNeeded), self._open(role, reach, notices) as layer:
+                return use(layer, notices)
 
     def _open(self, role: str, within_m: float | None, notices: Notices) -> AbstractContextManager[Layer]:
         source = self.study.source(role)

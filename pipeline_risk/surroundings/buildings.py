@@ -199,6 +199,11 @@ def attach_sites(
     return Attached("sites", layer.name, fields, [], touched_m, measures)
 
 
+def may_hide_highways(layer: Layer) -> bool:
+    """Whether a wider circle could reach one among the features that were not read."""
+    return isinstance(layer, Vector) and bool(layer.selection and fields_like(layer, _ROAD_CLASSES))
+
+
 def with_highways(
     roads: Attached, routes: Routes, layer: Layer, radius_m: Runs, parser: Parser, model: Constants, notices: Notices
 ) -> Attached:
@@ -214,6 +219,8 @@ def with_highways(
         }
         if not (named := [name for name, found in by_column.items() if found.any()]):
             return roads
+        if named[0] != next(iter(by_column)):
+            layer.require_whole()
         major = by_column[named[0]]
     paved = radius_m.with_values(radius_m.values + rules["layers"]["paved_m"])
     found = near_runs(routes, _only(layer, major), paved, notices)

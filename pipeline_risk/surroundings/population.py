@@ -197,7 +197,11 @@ def counts_points(layer: Vector) -> bool:
 
 def _people(layer: Vector, field: str, per_km2: bool, notices: Notices) -> Floats:
     column = layer.values(field)
-    mark = has_groups(column.dropna()) if column.dtype.kind == "O" else None
+    is_text = column.dtype.kind == "O"
+    if is_text and layer.selection and any(has_groups([cell]) for cell in column.astype(str).unique()):
+        # Any other cell may show whether that mark is decimal.
+        layer.require_whole()
+    mark = has_groups(column.dropna()) if is_text else None
     if mark:
         notices.add("repaired", f"{layer.name}: in '{field}', a value such as 1{mark}250 is read as 1250 people.")
     decimal: DecimalMark = layer.decimal if not mark else "," if mark == "." else "."
@@ -222,6 +226,7 @@ def people_by_feature(layer: Vector, field: str | None, per_km2: bool, notices: 
     values = _people(layer, field, per_km2, notices)
     unusable = ~(np.isfinite(values) & (values >= 0))
     if unusable.all():
+        layer.require_whole()
         raise InputError(
             f"{layer.name}: column '{field}' holds no counts of people. Name another with --population-field."
         )

@@ -139,6 +139,8 @@ def test_an_address_at_which_nothing_answers(monkeypatch):
 
 
 def test_what_is_refused_before_any_connection(tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as ours:
+        assert "needs certificates" in refusal(scheduler=f"tls://127.0.0.1:{ours.getsockname()[1]}")
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "pip install 'pipeline-risk[dask]'" in refusal(scheduler="127.0.0.1:8786")
     for address in ("127.0.0.1", "http://127.0.0.1:8786", "127.0.0.1:99999"):

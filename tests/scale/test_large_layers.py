@@ -1,11 +1,15 @@
 """Large files are read only near the route, and a huge polygon is cut up. Neither changes a result."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
 import shapely
 
+import pipeline_risk
 from pipeline_risk_layers import shapes
 from pipeline_risk_layers.files import nearby
 from scenes import GAS_RADIUS_M, assess, frame, line, messages, refusal
@@ -35,13 +39,15 @@ def squares(west=-20_000):
     return frame(*shapely.box(x, y, x + 700, y + 700), **columns)
 
 
-@pytest.mark.parametrize(("name", "crs"), [("a.gpkg", 3035), ("a.shp", 4326), ("a.fgb", 32631)])
+@pytest.mark.parametrize(("name", "crs"), [("a.gpkg", 3035), ("a.shp", 4326), ("a.fgb", 32631), ("a.gdb", 32631)])
 def test_only_the_features_near_the_route_are_read(tmp_path, features_read, name, crs):
     layer = squares().to_crs(crs)
-    layer.to_file(path := tmp_path / name)
+    layer.astype({"people": "int32"}).to_file(path := tmp_path / name, driver={"a.gdb": "OpenFileGDB"}.get(name))
     found = assess(BENT, population=path, land_use=path)
-    pd.testing.assert_frame_equal(found.segments, assess(BENT, population=layer, land_use=layer).segments)
     people, uses = features_read
+    # As stored, since a geodatabase rounds its coordinates.
+    layer = pyogrio.read_dataframe(path)
+    pd.testing.assert_frame_equal(found.segments, assess(BENT, population=layer, land_use=layer).segments)
     assert uses < 15
     assert people < 500
     assert f"{name}: only the {uses} of its 3,600 features near the route are read." in messages(found, "note")
@@ -67,6 +73,64 @@ def test_a_large_file_that_misses_the_route_is_still_checked(tmp_path, features_
     assert "there is no column 'use'" in refusal(land_use=path, land_use_field="use")
     assert features_read == [100, 100]
     assert "is in degrees" in refusal(land_use=path, layer_crs={"land_use": "EPSG:4326"})
+
+
+FAR = np.random.default_rng(0).uniform(20_000, 40_000, (900, 2))
+FAR_POINTS, FAR_BOXES = shapely.points(FAR), shapely.box(*FAR.T, *FAR.T + 50)
+FAR_LINES = shapely.linestrings(np.stack([FAR, FAR + 50], axis=1))
+AROUND = shapely.box(-2000, -2000, 3000, 2000)
+ONE_HOME = frame(shapely.Point(500, 900))
+OPEN_QUESTIONS = {
+    "a decimal mark": ("population", frame(*FAR_BOXES, AROUND, people=["12.5"] * 900 + ["1.250"])),
+    "no count nearby": ("population", frame(*FAR_BOXES, AROUND, people=[12.0] * 900 + [np.nan])),
+    "no point nearby": ("sites", frame(*FAR_POINTS, line(y=30))),
+    "no geometry at first": ("sites", frame(*[None] * 150, *FAR_POINTS)),
+    "the column of highways": (
+        "roads",
+        frame(*FAR_LINES, line(y=30), highway=["motorway"] * 900 + ["service"], type=["a"] * 900 + ["trunk"]),
+    ),
+}
+
+
+@pytest.mark.parametrize("question", OPEN_QUESTIONS)
+def test_what_the_near_features_leave_open_is_settled_by_all(tmp_path, features_read, question):
+    """The reference is the same layer as a GeoDataFrame, which is always taken whole."""
+    role, layer = OPEN_QUESTIONS[question]
+    layer.to_file(path := tmp_path / "a.gpkg")
+
+    def with_layer(source):
+        if role == "population":
+            return assess(population=source)
+        return assess(layer={"buildings": ONE_HOME, role: source})
+
+    found = with_layer(path)
+    pd.testing.assert_frame_equal(found.segments, with_layer(layer).segments)
+    assert features_read[-1] == len(layer)
+    assert "near the route are read" not in messages(found)
+
+
+def test_a_wider_circle_finds_a_highway_that_was_not_read(tmp_path, features_read):
+    """By hand, 24 in at 3,000 psi reaches 0.69 x 24 x 54.8 ft = 276 m, and so past a road at 260 m."""
+    frame(*FAR_LINES, line(y=260), highway=["service"] * 900 + ["motorway"]).to_file(roads := tmp_path / "a.gpkg")
+    frame(line(y=5), highway=["service"]).to_file(roads, mode="a")
+    ONE_HOME.to_file(homes := tmp_path / "b.gpkg")
+    before = assess(layer={"roads": roads, "buildings": homes}, set={"maop": "200psi", "diameter": "24in"})
+    before.write(tmp_path / "out", "csv")
+    assert not before.segments.mca.any()
+    assert "only the 1 of its 902" in messages(before)
+    assert pipeline_risk.load(tmp_path / "out").what_if({"maop": "3000psi"}).after.segments.mca.all()
+
+
+@pytest.mark.parametrize("claimed", [(0, 0), (39_000, 39_000)])
+def test_an_extent_that_edits_left_behind_is_not_believed(tmp_path, features_read, claimed):
+    """The buildings lie 20 to 40 km out. A route among them has a class, and one at the origin has none."""
+    frame(*FAR_POINTS).to_file(path := tmp_path / "a.gpkg")
+    with closing(sqlite3.connect(path)) as file, file:
+        file.execute("UPDATE gpkg_contents SET min_x = ?, min_y = ?", claimed)
+    routes = frame(line(), shapely.LineString([(21_000, 21_000), (22_000, 21_000)]))
+    by_route = assess(routes, layer={"buildings": path}).segments.groupby("route_id").location_class
+    assert by_route.max().fillna(0).tolist() == [0, 1]
+    assert max(features_read) < 900
 
 
 def test_a_huge_polygon_is_cut_up_and_gives_what_geos_does():

@@ -22,6 +22,8 @@ _GRID_CELLS = 2048
 _SAMPLE = 100
 # Beyond this a route may meet shapes that are drawn the long way round the world.
 _FURTHEST_LONGITUDE = 160
+# How far a file's claimed extent may be out, as a share of its width.
+_SLACK = 1e-6
 
 
 def selection_near(member: Member, layer: str | None, request: Request, notices: Notices) -> Selection | None:
@@ -35,7 +37,7 @@ def selection_near(member: Member, layer: str | None, request: Request, notices:
     crs, extent = request.crs or (info["crs"] and CRS(info["crs"])), np.array(info["total_bounds"], dtype=float)
     if not crs or crs.name.startswith("Undefined") or not np.isfinite(extent).all():
         return None
-    if crs.is_geographic and (np.abs(extent[::2]).max() > 181 or np.abs(routes.lon).max() > _FURTHEST_LONGITUDE):
+    if crs.is_geographic and np.abs(routes.lon).max() > _FURTHEST_LONGITUDE:
         return None
     boxes = np.array(Track.of(routes, Plane(crs, member.title)).boxes(reach_m))
     if not (boxes := boxes[:, np.isfinite(boxes).all(axis=0)]).size:
@@ -45,10 +47,33 @@ def selection_near(member: Member, layer: str | None, request: Request, notices:
     near = np.sort(ids[_touching(bounds, boxes)]) if len(ids) else ids
     if len(near) > count / 2:
         return None
+    extent = _true_extent(member.path, layer, extent, bounds.reshape(4, -1))
+    if not np.isfinite(extent).all() or (crs.is_geographic and np.abs(extent[::2]).max() > 181):
+        return None
     notices.add("note", f"{member.title}: only the {len(near):,} of its {count:,} features near the route are read.")
     ids = near if len(near) else _first_ids(member.path, layer)
     # A shapefile and a FlatGeobuf count from 0.
     return Selection(ids, ids + (member.path.suffix.lower() in (".shp", ".fgb")), extent)
+
+
+def _true_extent(path: Path, layer: str | None, claimed: Floats, near: Floats) -> Floats:
+    """Edits can leave a file's own record of it behind. So that is believed only if the features end at each side.
+
+    They are looked for one width beyond it and no further, since a geodatabase walks every cell of a box.
+    """
+    outwards, size = np.array([-1, -1, 1, 1]), np.tile(claimed[2:] - claimed[:2], 2) + 1e-3
+    slack = _SLACK * size
+
+    def ends_at(side: int) -> bool:
+        box = claimed + outwards * size
+        box[side - 2] = claimed[side] - outwards[side] * slack[side]
+        ids, bounds = pyogrio.read_bounds(path, layer=layer, bbox=tuple(box))
+        return len(ids) > 0 and bool((np.abs(bounds[side] - claimed[side]) <= slack[side]).all())
+
+    if all(map(ends_at, range(4))) and not (outwards * (near.T - claimed) > slack).any():
+        return claimed
+    bounds = pyogrio.read_bounds(path, layer=layer)[1]
+    return np.append(np.fmin.reduce(bounds[:2], axis=1), np.fmax.reduce(bounds[2:], axis=1))
 
 
 def _first_ids(path: Path, layer: str | None) -> Any:

@@ -20,6 +20,10 @@ from .tables import key
 DBF_NAME_LENGTH = 10
 
 
+class WholeNeeded(Exception):
+    """The features near the route cannot settle something about their file, so it must be read again in full."""
+
+
 @dataclass(frozen=True)
 class Vector:
     """Features in their own coordinates. `shapes[i]` goes with row i of `table`."""
@@ -101,8 +105,14 @@ class Vector:
         noun, numbers = "row" if self.rows else "feature", counted.numbers[places] if counted else places + 1
         return f"{noun}{'s' if len(numbers) > 1 else ''} {listing(numbers)}"
 
+    def require_whole(self) -> None:
+        """Call this before a conclusion that the features which were not read could overturn."""
+        if self.selection:
+            raise WholeNeeded(self.name)
+
     def require(self, dimension: int, needed: str) -> None:
         if not (self.dimensions == dimension).any():
+            self.require_whole()
             held = " and ".join(KINDS[d] for d in np.unique(self.dimensions) if d >= 0) or "no geometry"
             raise InputError(f"{self.name}: this layer needs {needed}, but the file holds {held}.")
 
