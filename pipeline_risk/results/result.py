@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .frames import decoded, frame_of, shapes_of
 
-ROWS_AT_ONCE = 2_000
+ROWS_AT_ONCE = 1_000
 
 
 @dataclass(frozen=True)
