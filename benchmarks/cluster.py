@@ -9,14 +9,13 @@ import json
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
 
 from .country import NETWORK, layer_flags
-from .timing import command
+from .timing import apart, to_parquet
 
 WORKERS = 2
 _LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -50,8 +49,7 @@ def _sent_mb() -> float:
 def main(data: Path, folder: Path, copies: int) -> None:
     layers, route, out = layer_flags(data, folder), folder / f"copies_{copies}.gpkg", folder / "result"
     if not route.exists():
-        with ProcessPoolExecutor(1) as apart:
-            apart.submit(_write_copies, data / NETWORK, route, copies).result()
+        apart(_write_copies, data / NETWORK, route, copies)
     (file := folder / "scheduler.json").unlink(missing_ok=True)
     with ExitStack() as running:
         scheduler = _started(running, folder, "scheduler", "--port=0", f"--scheduler-file={file}")
@@ -61,14 +59,12 @@ def main(data: Path, folder: Path, copies: int) -> None:
             time.sleep(0.1)
         address, before = json.loads(file.read_text())["address"], _sent_mb()
         workers = [_started(running, folder, "worker", address, "--no-nanny", "--nthreads=1") for _ in range(WORKERS)]
-        cost = command("assess", route, *layers, "--format=parquet", f"--out={out}", f"--scheduler={address}")
-        summary, size = json.loads((out / "summary.json").read_bytes()), sum(f.stat().st_size for f in out.iterdir())
-        print(f"{summary['length_m'] / 1000:,.0f} km, {summary['segments']:,} segments: {cost.seconds:.0f} s")
-        print(f"  the command: busy for {cost.busy_s:.0f} s, {cost.peak_mb:,.0f} MB at most")
+        cost = to_parquet(out, route, *layers, f"--scheduler={address}")
+        print(f"  the command: busy for {cost.busy_s:.0f} s")
         for name, processes in (("the scheduler", [scheduler]), ("the workers", workers)):
             busy_s = sum(sum(each.cpu_times()[:2]) for each in processes)
             print(f"  {name}: busy for {busy_s:.0f} s, {max(map(_peak_mb, processes)):,.0f} MB at most in one")
-        print(f"  {_sent_mb() - before:,.0f} MB sent to and from the scheduler, {size / 1e6:,.0f} MB written")
+        print(f"  {_sent_mb() - before:,.0f} MB sent to and from the scheduler")
 
 
 if __name__ == "__main__":

@@ -6,10 +6,9 @@ python -m benchmarks.command DATA        the folder that holds region_houston an
 import statistics
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from .timing import Cost, command, python, ratio
+from .timing import Cost, apart, command, python, ratio
 
 ROUNDS = 5
 Study = tuple[Path, dict[str, Path], list[str]]
@@ -77,9 +76,7 @@ def main(data: Path) -> None:
         command("demo", f"--out={folder}")
         print(f"--help: {_described([command('--help') for _ in range(ROUNDS)])} (target 0.5)")
         print(f"demo: {_described([command('demo', f'--out={folder}') for _ in range(ROUNDS)])} (target 5)")
-        # In a process apart, so that this one stays smaller than those that it measures.
-        with ProcessPoolExecutor(1) as apart:
-            generated = apart.submit(_generated, folder).result()
+        generated = apart(_generated, folder)
         for title, study in (("generated", generated), ("Houston", houston(data)), ("Flanders", flanders(data))):
             _beside_the_floor(title, study, folder / title)
 

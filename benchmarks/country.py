@@ -5,12 +5,10 @@ python -m benchmarks.country DATA FOLDER        DATA holds routes_us_gas_nationa
 The generated inputs are kept in FOLDER for the next run. With the results they take 2 GB.
 """
 
-import json
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from .timing import Cost, command
+from .timing import apart, to_parquet
 
 NETWORK = "routes_us_gas_national/us_natural_gas_pipelines.gpkg"
 SOIL = "soil_hwsd_global/hwsd_T_PH_H2O.tif"
@@ -44,15 +42,7 @@ def _write_inputs(data: Path, folder: Path) -> None:
 
 def _grows(title: str, out: Path, small: list[str], large: list[str]) -> None:
     print(title)
-    costs: list[Cost] = []
-    for arguments in (small, large):
-        costs.append(cost := command("assess", *arguments, "--format=parquet", f"--out={out}"))
-        summary, size = json.loads((out / "summary.json").read_bytes()), sum(f.stat().st_size for f in out.iterdir())
-        print(
-            f"  {summary['length_m'] / 1000:,.0f} km, {summary['segments']:,} segments: {cost.seconds:.1f} s, "
-            f"{cost.peak_mb:,.0f} MB at most, {size / 1e6:,.0f} MB written"
-        )
-    first, second = costs
+    first, second = to_parquet(out, *small), to_parquet(out, *large)
     print(f"  time x {second.seconds / first.seconds:.1f} (target 12), memory x {second.peak_mb / first.peak_mb:.1f}")
 
 
@@ -60,9 +50,7 @@ def layer_flags(data: Path, folder: Path) -> list[str]:
     """Generates the inputs, if they are not there."""
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "ring_10.gpkg").exists():
-        # In a process apart, so that this one stays smaller than those that it measures.
-        with ProcessPoolExecutor(1) as apart:
-            apart.submit(_write_inputs, data, folder).result()
+        apart(_write_inputs, data, folder)
     layers = [f"--population={folder}/population.tif", f"--land-use={folder}/land_cover.tif", "--land-use-scheme=nlcd"]
     return [*layers, f"--soil={data / SOIL}", "--soil-field=ph=1"]
 

@@ -1,13 +1,18 @@
 """Clocks for the benchmarks. The machine's speed may drift, so things that are compared take turns."""
 
+import json
 import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
+
+Made = TypeVar("Made")
 
 
 def in_turns(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, list[float]]:
@@ -53,3 +58,20 @@ def python(*arguments: str | Path) -> Cost:
 
 def command(*arguments: str | Path) -> Cost:
     return python("-m", "pipeline_risk_api", *arguments)
+
+
+def to_parquet(out: Path, *arguments: str | Path) -> Cost:
+    """Assesses, and prints the size of the result with its cost."""
+    cost = command("assess", *arguments, "--format=parquet", f"--out={out}")
+    summary, size = json.loads((out / "summary.json").read_bytes()), sum(f.stat().st_size for f in out.iterdir())
+    print(
+        f"  {summary['length_m'] / 1000:,.0f} km, {summary['segments']:,} segments: {cost.seconds:.1f} s, "
+        f"{cost.peak_mb:,.0f} MB at most, {size / 1e6:,.0f} MB written"
+    )
+    return cost
+
+
+def apart(make: Callable[..., Made], *arguments: object) -> Made:
+    """In another process, so that this one stays smaller than those that it measures."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(make, *arguments).result()

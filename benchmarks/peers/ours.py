@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import Geod
 
 from pipeline_risk.segmentation import cut, middles, natural_edges
 from pipeline_risk_layers.arrays import Floats, Ints, expand
@@ -21,7 +20,7 @@ from pipeline_risk_layers.patches import each_patch
 from pipeline_risk_layers.people import count_cells, count_polygons
 from pipeline_risk_layers.problems import Notices
 from pipeline_risk_layers.projection import Plane
-from pipeline_risk_layers.routes import Routes
+from pipeline_risk_layers.routes import WGS84, Routes
 from pipeline_risk_layers.runs import Runs
 from pipeline_risk_layers.sampling import sample
 from pipeline_risk_layers.tracks import Entries, Track, assembled
@@ -74,7 +73,7 @@ def _points_along(work: Work, plane: Plane) -> tuple[Ints, Floats]:
     for line in work.routes.geometry:
         xy, parts = shapely.get_coordinates(line), int(np.ceil(line.length / LONGEST_M))
         flat = np.cumsum([0, *np.hypot(*np.diff(xy, axis=0).T)])
-        curved = np.cumsum([0, *Geod(ellps="WGS84").line_lengths(*plane.lon_lat(*xy.T))])
+        curved = np.cumsum([0, *WGS84.line_lengths(*plane.lon_lat(*xy.T))])
         shares.append(np.interp((np.arange(parts) + 0.5) / parts, flat / flat[-1], curved / curved[-1]))
     return expand(np.array([len(each) for each in shares]))[0], np.concatenate(shares)
 
